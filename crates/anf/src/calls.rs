@@ -1,0 +1,79 @@
+//! Who calls whom, and which functions are entries.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use crate::{Callee, Function, FunctionId, Program, StatementKind};
+
+#[derive(Clone, Debug)]
+pub struct CallGraph {
+    callees: Vec<Vec<FunctionId>>,
+    cycles: Vec<Vec<FunctionId>>,
+    cycle_of: Vec<usize>,
+    entries: Vec<bool>,
+}
+
+impl CallGraph {
+    pub fn new(program: &Program) -> Self {
+        let callees: Vec<_> = program.functions.iter().map(callees_of).collect();
+        let calls =
+            || program.function_ids().flat_map(|f| callees[f.0].iter().map(move |&g| (f, g)));
+
+        let mut graph = DiGraph::<FunctionId, ()>::new();
+        let nodes: Vec<_> = program.function_ids().map(|id| graph.add_node(id)).collect();
+        for (caller, callee) in calls() {
+            graph.add_edge(nodes[caller.0], nodes[callee.0], ());
+        }
+        let mut cycles: Vec<Vec<_>> = kosaraju_scc(&graph)
+            .into_iter()
+            .map(|cycle| cycle.into_iter().map(|node| graph[node]).collect())
+            .collect();
+
+        let mut cycle_of = vec![0; callees.len()];
+        for (index, cycle) in cycles.iter_mut().enumerate() {
+            cycle.sort();
+            cycle.iter().for_each(|member| cycle_of[member.0] = index);
+        }
+        let mut called_from_outside = vec![false; cycles.len()];
+        for (caller, callee) in calls() {
+            called_from_outside[cycle_of[callee.0]] |= cycle_of[caller.0] != cycle_of[callee.0];
+        }
+        let entries = (program.functions.iter().zip(&cycle_of))
+            .map(|(f, &cycle)| f.code().is_some() && (f.public || !called_from_outside[cycle]))
+            .collect();
+        Self { callees, cycles, cycle_of, entries }
+    }
+
+    /// The functions that `id` calls directly, each once.
+    pub fn callees(&self, id: FunctionId) -> &[FunctionId] {
+        &self.callees[id.0]
+    }
+
+    /// The call cycles and the functions that are in none, callees before their callers.
+    pub fn cycles(&self) -> &[Vec<FunctionId>] {
+        &self.cycles
+    }
+
+    pub fn is_recursive(&self, id: FunctionId) -> bool {
+        self.callees(id).iter().any(|callee| self.cycle_of[callee.0] == self.cycle_of[id.0])
+    }
+
+    /// Whether `id` is `pub`, or nothing outside its call cycle calls into that cycle.
+    pub fn is_entry(&self, id: FunctionId) -> bool {
+        self.entries[id.0]
+    }
+}
+
+fn callees_of(function: &Function) -> Vec<FunctionId> {
+    let mut callees = Vec::new();
+    if let Some(block) = function.code() {
+        block.for_each_statement(&mut |statement| {
+            if let StatementKind::Call { callee: Callee::Function(id), .. } = statement.kind {
+                callees.push(id);
+            }
+        });
+    }
+    callees.sort();
+    callees.dedup();
+    callees
+}

@@ -1,0 +1,260 @@
+//! The core language: A-normal form with join points and loops.
+//!
+//! A [`Program`] is well typed and linear, and binds each variable of a function exactly once.
+
+use diagnostics::Span;
+use logic::{Sort, SpecFn, Term, Var};
+
+use crate::Builtin;
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// Functions, host functions and lemmas, in source order.
+    pub functions: Vec<Function>,
+    pub specs: Vec<SpecFn>,
+    pub axioms: Vec<Axiom>,
+    /// Whether `use infinity;` lets integers be `inf`.
+    pub infinity: bool,
+}
+
+/// A position in [`Program::functions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Axiom {
+    pub name: String,
+    pub formula: Term,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    /// The place of the name.
+    pub span: Span,
+    pub public: bool,
+    /// Every variable of the function, by [`Var::id`].
+    pub locals: Vec<Local>,
+    pub params: Vec<Var>,
+    /// Only `ensures` mentions these.
+    pub results: Vec<Var>,
+    pub requires: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    /// The empty place in the source where a further clause would be written.
+    pub clause_site: Span,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub enum Body {
+    Code(Block),
+    /// The host supplies it: callers prove its `requires` and assume its `ensures`.
+    Host,
+    /// The `ensures` is to follow from the `requires`. It has no results, and nothing calls it.
+    Lemma,
+}
+
+#[derive(Clone, Debug)]
+pub struct Local {
+    /// None for a value that lowering had to name. Several locals may share a name.
+    pub name: Option<String>,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Data(Sort),
+    /// Linear. In a formula it stands for the multiset that it holds.
+    Manager,
+}
+
+/// One `requires`, `ensures`, `invariant` or `assert`.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub formula: Term,
+    /// The place of the formula, or of the construct that it is about if no one wrote it.
+    pub span: Span,
+    pub origin: Origin,
+}
+
+/// Where a clause comes from. All are proved alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Written,
+    /// It goes without saying, as the range of a `for` loop's counter does.
+    Implied,
+    Inferred,
+}
+
+/// A variable or a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Atom {
+    Var(Var),
+    /// A term whose operator is [`logic::Op::Const`].
+    Const(Term),
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+    pub exit: Exit,
+    /// The first statement that the user wrote in the block; none if lowering made all of it.
+    pub start: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementKind {
+    /// `let (binds) = callee(args)`
+    Call {
+        binds: Vec<Var>,
+        callee: Callee,
+        args: Vec<Atom>,
+    },
+    /// A join point: runs `body`, whose [`ExitKind::Leave`]s give `binds` their values.
+    Join {
+        binds: Vec<Var>,
+        body: Block,
+    },
+    Loop(Loop),
+    Assert(Clause),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Builtin(Builtin),
+    Function(FunctionId),
+}
+
+/// Runs `body` with `params` set to `inits`, and again at each [`ExitKind::Continue`], until an
+/// [`ExitKind::Leave`] gives `binds` their values. The loop's test is part of its body.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub binds: Vec<Var>,
+    pub params: Vec<Var>,
+    pub inits: Vec<Atom>,
+    /// Hold whenever `body` starts.
+    pub invariants: Vec<Clause>,
+    pub body: Block,
+    /// Where a further `invariant` would be written; none for `for x in a`, which takes none.
+    pub clause_site: Option<Span>,
+    /// The variables that such an invariant could name, `params` among them.
+    pub visible: Vec<Var>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Exit {
+    pub kind: ExitKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExitKind {
+    /// Returns from the function.
+    Return(Vec<Atom>),
+    /// The test is a `bool`, or an `int` that counts as true unless it is 0.
+    If { test: Atom, then: Box<Block>, otherwise: Box<Block> },
+    /// Ends the innermost join or loop.
+    Leave(Vec<Atom>),
+    /// Starts the next turn of the innermost loop. No join lies in between.
+    Continue(Vec<Atom>),
+}
+
+impl Program {
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len()).map(FunctionId)
+    }
+
+    pub fn find(&self, name: &str) -> Option<FunctionId> {
+        self.functions.iter().position(|function| function.name == name).map(FunctionId)
+    }
+}
+
+impl std::ops::Index<FunctionId> for Program {
+    type Output = Function;
+
+    fn index(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0]
+    }
+}
+
+impl Function {
+    pub fn code(&self) -> Option<&Block> {
+        if let Body::Code(block) = &self.body { Some(block) } else { None }
+    }
+
+    pub fn local(&self, var: Var) -> &Local {
+        &self.locals[var.id]
+    }
+
+    /// Whether the user wrote a contract, which is then all that callers know.
+    pub fn has_written_contract(&self) -> bool {
+        self.requires.iter().chain(&self.ensures).any(Clause::is_written)
+    }
+}
+
+impl Loop {
+    pub fn has_written_invariant(&self) -> bool {
+        self.invariants.iter().any(Clause::is_written)
+    }
+}
+
+impl Clause {
+    pub fn is_written(&self) -> bool {
+        self.origin == Origin::Written
+    }
+}
+
+impl Type {
+    /// The sort that a value of this type has in a formula.
+    pub fn sort(self) -> Sort {
+        match self {
+            Self::Data(sort) => sort,
+            Self::Manager => Sort::Bag,
+        }
+    }
+}
+
+impl std::fmt::Display for Type {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Data(sort) => sort.fmt(f),
+            Self::Manager => f.write_str("mgr"),
+        }
+    }
+}
+
+impl Atom {
+    pub fn term(self) -> Term {
+        match self {
+            Self::Var(var) => var.into(),
+            Self::Const(constant) => constant,
+        }
+    }
+}
+
+impl Block {
+    /// Visits every statement, at any depth, in source order.
+    pub fn for_each_statement<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        for statement in &self.statements {
+            visit(statement);
+            match &statement.kind {
+                StatementKind::Join { body, .. } | StatementKind::Loop(Loop { body, .. }) => {
+                    body.for_each_statement(visit);
+                }
+                StatementKind::Call { .. } | StatementKind::Assert(_) => {}
+            }
+        }
+        if let ExitKind::If { then, otherwise, .. } = &self.exit.kind {
+            then.for_each_statement(visit);
+            otherwise.for_each_statement(visit);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! One interface to linked and outside solvers.

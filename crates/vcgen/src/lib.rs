@@ -1,0 +1,1 @@
+//! Entailments to ground formulas, and models back to values.

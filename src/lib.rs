@@ -1,0 +1,1 @@
+//! Proves that a program spends only the resources it was granted.

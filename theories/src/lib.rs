@@ -1,0 +1,1 @@
+//! The named axioms of multisets, arrays, strings and products.
