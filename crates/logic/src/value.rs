@@ -116,6 +116,11 @@ impl Bag {
         self.0.iter()
     }
 
+    /// The storage that clones of this multiset share.
+    pub fn storage(&self) -> &Arc<BTreeMap<Text, Int>> {
+        &self.0
+    }
+
     pub fn count(&self, name: &str) -> Int {
         self.0.get(name).cloned().unwrap_or(Int::ZERO)
     }

@@ -1,1 +1,15 @@
-//! The interpreter and its policies.
+//! The interpreter, with every run-time check on, and its policies. Knows no solver.
+
+mod builtins;
+mod clauses;
+mod code;
+mod flatten;
+pub mod json;
+mod machine;
+mod memory;
+mod outcome;
+mod world;
+
+pub use machine::{Machine, Options};
+pub use outcome::{Event, Outcome, Run, Trap};
+pub use world::{Playback, Script, World};

@@ -1,0 +1,275 @@
+//! From blocks to instructions. Works backwards, so that each use knows whether it is the last.
+
+use std::collections::BTreeSet;
+
+use anf::{
+    Atom, Block, Body, Callee, Clause, ExitKind, Function, FunctionId, Loop, Program, Statement,
+    StatementKind,
+};
+use diagnostics::Span;
+use logic::{Value, Var};
+
+use crate::code::*;
+
+pub fn flatten(program: &Program) -> Code<'_> {
+    let mut instructions = Vec::new();
+    let starts = program.function_ids().map(|id| {
+        let function = &program[id];
+        let ensures = function.ensures.iter().filter(|clause| clause.is_written());
+        let named = ensures.flat_map(|clause| clause.formula.vars());
+        let kept = named.filter(|var| function.params.contains(var)).map(|var| var.id).collect();
+        Flattener { program, id, function, kept, instructions: &mut instructions }.function()
+    });
+    let starts = starts.collect();
+    let registers = program.functions.iter().map(|f| f.locals.len()).max().unwrap_or(0);
+    Code { instructions, starts, registers }
+}
+
+type Live = BTreeSet<Register>;
+
+/// The code that lies ahead of some point.
+#[derive(Clone)]
+struct Ahead {
+    address: Address,
+    /// The registers that it reads before it sets them.
+    live: Live,
+    /// The results, if all that it does is return them.
+    returns: Option<Vec<Atom>>,
+}
+
+/// Where a `Leave` or a `Continue` goes.
+struct Target<'p> {
+    binds: &'p [Var],
+    ahead: Ahead,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Targets<'t> {
+    leave: Option<&'t Target<'t>>,
+    repeat: Option<&'t Target<'t>>,
+}
+
+struct Flattener<'p, 'i> {
+    program: &'p Program,
+    id: FunctionId,
+    function: &'p Function,
+    /// The parameters that the `ensures` names.
+    kept: Live,
+    instructions: &'i mut Vec<Instruction<'p>>,
+}
+
+impl<'p> Flattener<'p, '_> {
+    fn function(mut self) -> Option<Start> {
+        let mut ahead = match &self.function.body {
+            Body::Host => return None,
+            Body::Lemma => self.ret(&[], self.function.span),
+            Body::Code(block) => self.block(block, Targets::default()),
+        };
+        Some(Start { params: bind(&self.function.params, &mut ahead.live), address: ahead.address })
+    }
+
+    fn block(&mut self, block: &'p Block, targets: Targets) -> Ahead {
+        let span = block.exit.span;
+        let exit = match &block.exit.kind {
+            ExitKind::Return(results) => self.ret(results, span),
+            ExitKind::Leave(values) => {
+                self.jump(values, targets.leave.expect("a join or a loop is left"), span)
+            }
+            ExitKind::Continue(values) => {
+                self.jump(values, targets.repeat.expect("a loop is continued"), span)
+            }
+            ExitKind::If { test, then, otherwise } => {
+                let (then, otherwise) = (self.block(then, targets), self.block(otherwise, targets));
+                let mut live = &then.live | &otherwise.live;
+                let then = self.release(&live, &then, span);
+                let otherwise = self.release(&live, &otherwise, span);
+                let test = read(*test, &mut live);
+                self.emit(Action::Branch { test, then, otherwise }, span, live)
+            }
+        };
+        block.statements.iter().rfold(exit, |ahead, statement| self.statement(statement, ahead))
+    }
+
+    fn ret(&mut self, atoms: &[Atom], span: Span) -> Ahead {
+        let mut live = self.kept.clone();
+        let results = read_all(atoms, &mut live);
+        let kept = self.kept.iter().copied().collect();
+        let ahead = self.emit(Action::Return { results, kept }, span, live);
+        Ahead { returns: Some(atoms.to_vec()), ..ahead }
+    }
+
+    fn jump(&mut self, atoms: &[Atom], target: &Target, span: Span) -> Ahead {
+        let Ahead { address: next, mut live, returns } = target.ahead.clone();
+        let binds = bind(target.binds, &mut live);
+        let values = read_all(atoms, &mut live);
+        let passed = |result| {
+            let at = target.binds.iter().position(|&var| Atom::Var(var) == result);
+            at.map_or(result, |at| atoms[at])
+        };
+        let returns = returns.map(|results| results.into_iter().map(passed).collect());
+        Ahead { returns, ..self.emit(Action::Assign { values, binds, next }, span, live) }
+    }
+
+    fn statement(&mut self, statement: &'p Statement, ahead: Ahead) -> Ahead {
+        match &statement.kind {
+            StatementKind::Call { binds, callee, args } => {
+                self.call(binds, *callee, args, statement.span, ahead)
+            }
+            StatementKind::Join { binds, body } => {
+                self.block(body, Targets { leave: Some(&Target { binds, ahead }), repeat: None })
+            }
+            StatementKind::Loop(repeat) => self.repeat(repeat, statement.span, ahead),
+            StatementKind::Assert(clause) => self.check(clause, Moment::Assert, ahead),
+        }
+    }
+
+    fn call(
+        &mut self,
+        vars: &[Var],
+        callee: Callee,
+        args: &[Atom],
+        span: Span,
+        ahead: Ahead,
+    ) -> Ahead {
+        let Ahead { address: next, mut live, returns } = ahead;
+        let binds = bind(vars, &mut live);
+        let action = match callee {
+            Callee::Builtin(builtin) => {
+                Action::Builtin { builtin, args: read_all(args, &mut live), binds, next }
+            }
+            Callee::Function(callee) => {
+                let results = vars.iter().copied().map(Atom::Var);
+                let position = match returns.is_some_and(|atoms| atoms.into_iter().eq(results)) {
+                    false => Position::Inner,
+                    true if self.function.ensures.iter().any(Clause::is_written) => {
+                        Position::BeforeEnsures
+                    }
+                    true => Position::Tail,
+                };
+                let suspends = self.program[callee].code().is_some();
+                let saved = if suspends { live.iter().copied().collect() } else { Box::default() };
+                let args = read_all(args, &mut live);
+                Action::Call(Call { callee, args, binds, saved, position, next })
+            }
+        };
+        self.emit(action, span, live)
+    }
+
+    fn repeat(&mut self, repeat: &'p Loop, span: Span, after: Ahead) -> Ahead {
+        let mut live = after.live.clone();
+        bind(&repeat.binds, &mut live);
+        live.extend(needed_by(repeat));
+        live.extend(&self.kept);
+        let turn = self.emit(Action::Turn { next: 0 }, span, live);
+
+        let again = Target { binds: &repeat.params, ahead: turn };
+        let leave = Target { binds: &repeat.binds, ahead: after };
+        let body = self.block(&repeat.body, Targets { leave: Some(&leave), repeat: Some(&again) });
+        let mut checked = |moment| {
+            let invariants = repeat.invariants.iter();
+            invariants.rfold(body.clone(), |ahead, clause| self.check(clause, moment, ahead))
+        };
+        let (first, later) = (checked(Moment::LoopEntry), checked(Moment::LoopTurn));
+
+        let next = self.release(&again.ahead.live, &later, span);
+        self.instructions[again.ahead.address].action = Action::Turn { next };
+        self.jump(&repeat.inits, &Target { binds: &repeat.params, ahead: first }, span)
+    }
+
+    fn check(&mut self, clause: &'p Clause, moment: Moment, ahead: Ahead) -> Ahead {
+        if !clause.is_written() {
+            return ahead;
+        }
+        let mut live = ahead.live.clone();
+        live.extend(clause.formula.vars().map(|var| var.id));
+        let next = self.release(&live, &ahead, clause.span);
+        self.emit(Action::Check { clause, moment, next }, clause.span, live)
+    }
+
+    /// Goes `ahead`, first emptying those of the `held` registers that it does not read.
+    fn release(&mut self, held: &Live, ahead: &Ahead, span: Span) -> Address {
+        let registers: Box<[_]> = held.difference(&ahead.live).copied().collect();
+        if registers.is_empty() {
+            return ahead.address;
+        }
+        self.emit(Action::Release { registers, next: ahead.address }, span, Live::new()).address
+    }
+
+    fn emit(&mut self, action: Action<'p>, span: Span, live: Live) -> Ahead {
+        self.instructions.push(Instruction { action, function: self.id, span });
+        Ahead { address: self.instructions.len() - 1, live, returns: None }
+    }
+}
+
+fn bind(vars: &[Var], live: &mut Live) -> Binds {
+    vars.iter().map(|var| live.take(&var.id)).collect()
+}
+
+fn read(atom: Atom, live: &mut Live) -> Operand {
+    match atom {
+        Atom::Const(constant) => Operand::Const(constant.as_const().unwrap_or(&Value::Unit)),
+        Atom::Var(var) if live.insert(var.id) => Operand::Move(var.id),
+        Atom::Var(var) => Operand::Copy(var.id),
+    }
+}
+
+fn read_all(atoms: &[Atom], live: &mut Live) -> Operands {
+    let mut operands: Operands = atoms.iter().rev().map(|&atom| read(atom, live)).collect();
+    operands.reverse();
+    operands
+}
+
+/// The registers that a loop reads and its body does not set: its parameters, and outer ones.
+fn needed_by(repeat: &Loop) -> Live {
+    let mut uses = Uses::default();
+    uses.clauses(&repeat.invariants);
+    uses.block(&repeat.body);
+    &uses.read - &uses.set
+}
+
+#[derive(Default)]
+struct Uses {
+    read: Live,
+    set: Live,
+}
+
+impl Uses {
+    fn block(&mut self, block: &Block) {
+        for statement in &block.statements {
+            match &statement.kind {
+                StatementKind::Call { binds, args, .. } => self.flow(args, binds),
+                StatementKind::Join { binds, body } => {
+                    self.flow(&[], binds);
+                    self.block(body);
+                }
+                StatementKind::Loop(inner) => {
+                    self.flow(&inner.inits, &inner.params);
+                    self.flow(&[], &inner.binds);
+                    self.clauses(&inner.invariants);
+                    self.block(&inner.body);
+                }
+                StatementKind::Assert(clause) => self.clauses(std::slice::from_ref(clause)),
+            }
+        }
+        match &block.exit.kind {
+            ExitKind::Return(atoms) | ExitKind::Leave(atoms) | ExitKind::Continue(atoms) => {
+                self.flow(atoms, &[]);
+            }
+            ExitKind::If { test, then, otherwise } => {
+                self.flow(&[*test], &[]);
+                self.block(then);
+                self.block(otherwise);
+            }
+        }
+    }
+
+    fn flow(&mut self, from: &[Atom], to: &[Var]) {
+        self.read.extend(from.iter().filter_map(|atom| atom.term().as_var()).map(|var| var.id));
+        self.set.extend(to.iter().map(|var| var.id));
+    }
+
+    fn clauses(&mut self, clauses: &[Clause]) {
+        let written = clauses.iter().filter(|clause| clause.is_written());
+        self.read.extend(written.flat_map(|clause| clause.formula.vars()).map(|var| var.id));
+    }
+}
