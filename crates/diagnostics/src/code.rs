@@ -49,6 +49,15 @@ pub enum Severity {
     Warning,
 }
 
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
 macro_rules! codes {
     ($($variant:ident $name:literal $verdict:ident $meaning:literal)*) => {
         /// The kind of a diagnostic, or of the trap that matches it.

@@ -6,6 +6,9 @@ use std::path::Path;
 
 use crate::{Code, Diagnostic, FileId, Source, Sources, Span};
 
+/// The name under which standard input is reported.
+pub const STANDARD_INPUT: &str = "<stdin>";
+
 const LARGEST_FILE: u64 = 64 << 20;
 
 impl Sources {

@@ -2,13 +2,17 @@
 
 mod code;
 mod diagnostic;
+mod escape;
 mod input;
 mod output;
+pub mod render;
 mod report;
 mod source;
 
 pub use code::{Code, Severity, Verdict};
 pub use diagnostic::{Counterexample, Diagnostic, Label, Replay};
+pub use escape::{printable, printable_json};
+pub use input::STANDARD_INPUT;
 pub use output::write_atomically;
-pub use report::{Findings, Item};
+pub use report::{FileReport, Findings, Item};
 pub use source::{FileId, Position, Source, Sources, Span};

@@ -56,6 +56,11 @@ impl Source {
         &self.text
     }
 
+    /// The text of the line with this number, without its line break.
+    pub fn line(&self, number: usize) -> &str {
+        self.text[self.line_starts[number - 1]..].lines().next().unwrap_or_default()
+    }
+
     pub fn position(&self, offset: usize) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let before = self.text.get(self.line_starts[line - 1]..offset).unwrap_or_default();
@@ -75,6 +80,12 @@ impl Sources {
 
     pub fn position(&self, span: Span) -> Position {
         self[span.file].position(span.start)
+    }
+
+    /// The start of `span` as `path:line:column`.
+    pub fn place(&self, span: Span) -> String {
+        let Position { line, column } = self.position(span);
+        format!("{}:{line}:{column}", self[span.file].path)
     }
 
     /// The text under `span`.

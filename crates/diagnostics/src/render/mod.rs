@@ -1,0 +1,9 @@
+//! Reports for people and for programs.
+
+mod human;
+mod json;
+mod replay;
+mod snippet;
+
+pub use human::{describe, human, line, short};
+pub use json::{diagnostic_json, json};
