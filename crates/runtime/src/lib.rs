@@ -8,8 +8,10 @@ pub mod json;
 mod machine;
 mod memory;
 mod outcome;
+mod policy;
 mod world;
 
 pub use machine::{Machine, Options};
 pub use outcome::{Event, Outcome, Run, Trap};
+pub use policy::{Policy, Quotas};
 pub use world::{Playback, Script, World};
