@@ -1,7 +1,9 @@
 //! Sorts, shared terms, values and evaluation. Knows neither programs nor solvers.
 
+mod domain;
 mod eval;
 mod int;
+mod linear;
 mod ops;
 mod range;
 mod sort;
@@ -11,6 +13,7 @@ mod value;
 
 pub use eval::{Evaluator, Stuck};
 pub use int::Int;
+pub use linear::Linear;
 pub use num_bigint::BigInt;
 pub use ops::Op;
 pub use sort::Sort;

@@ -64,10 +64,17 @@ pub enum Op {
     // The rest have no spelling in programs: only axioms and their instances use them.
     /// `prefix(a, k)` is `bagof(a[..k])`.
     Prefix,
-    /// `without(a, s)` is `a` less every resource that `s` holds.
-    Without,
+    /// `rest(a, s)` is the size of `a`, not counting the resources that `s` holds.
+    Rest,
     /// The number of characters in a string.
     Chars,
+    /// `starts(s, t)`: the string `s` starts with `t`.
+    Starts,
+    Ends,
+    /// A value at which this `forall` is false, or this `exists` true, if there is one.
+    Witness(Term),
+    /// What an integer operator gives outside its domain: unknown, but a function.
+    Stray(Box<Op>),
 }
 
 impl Op {
@@ -81,9 +88,12 @@ impl Op {
             Const(Value::Int(_)) => Sort::Int,
             Const(Value::Str(_)) => Sort::Str,
             Const(_) => Sort::Unit,
-            Forall(_) | Exists(_) | Not | And | Or | Implies | Eq | Le | Lt | Include => Sort::Bool,
-            Add | Sub | Neg | Mul | Div | Mod | Min | Max | Count | Size | Len | Chars => Sort::Int,
-            EmptyBag | Single | Sum | Diff | Inter | Union | BagOf | Prefix | Without => Sort::Bag,
+            Forall(_) | Exists(_) | Not | And | Or | Implies => Sort::Bool,
+            Eq | Le | Lt | Include | Starts | Ends => Sort::Bool,
+            Add | Sub | Neg | Mul | Div | Mod | Min | Max | Stray(_) => Sort::Int,
+            Count | Size | Rest | Len | Chars => Sort::Int,
+            Witness(quantifier) => quantifier.bound_sort().unwrap_or(Sort::Unit),
+            EmptyBag | Single | Sum | Diff | Inter | Union | BagOf | Prefix => Sort::Bag,
             Concat => Sort::Str,
             FromStr => Sort::Res,
             MapFromStr => Sort::array_of(Sort::Res),
@@ -121,6 +131,8 @@ impl Op {
 
             (Op::Concat, [Str(a), Str(b)]) => Str(format!("{a}{b}").into()),
             (Op::Chars, [Str(a)]) => Value::int(a.chars().count()),
+            (Op::Starts, [Str(a), Str(b)]) => Bool(a.starts_with(&**b)),
+            (Op::Ends, [Str(a), Str(b)]) => Bool(a.ends_with(&**b)),
             (Op::FromStr | Op::MapFromStr, [same]) => same.clone(),
 
             (Op::EmptyBag, []) => Multiset(Bag::default()),
@@ -130,11 +142,11 @@ impl Op {
             (Op::Sum, [Multiset(a), Multiset(b)]) => Multiset(take(a).sum(b)),
             (Op::Diff, [Multiset(a), Multiset(b)]) => Multiset(take(a).difference(b)),
             (Op::Union, [Multiset(a), Multiset(b)]) => Multiset(take(a).union(b)),
-            (Op::Without, [Multiset(a), Multiset(b)]) => Multiset(take(a).without(b)),
             (Op::Inter, [Multiset(a), Multiset(b)]) => Multiset(a.intersection(b)),
             (Op::Include, [Multiset(a), Multiset(b)]) => Bool(a.is_included_in(b)),
             (Op::Count, [Multiset(a), Str(name)]) => Number(a.count(name)),
             (Op::Size, [Multiset(a)]) => Number(a.size()),
+            (Op::Rest, [Multiset(a), Multiset(s)]) => Number(take(a).without(s).size()),
 
             (Op::EmptyArray(_), []) => Value::array([]),
             (Op::Len, [Array(a)]) => Value::int(a.len()),

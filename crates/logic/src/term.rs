@@ -5,7 +5,7 @@ use std::fmt;
 use internment::Intern;
 use rustc_hash::FxHashMap;
 
-use crate::{Int, Op, OrderedSet, Sort, Value};
+use crate::{BigInt, Int, Op, OrderedSet, Sort, Value};
 
 /// A free variable. Its name, if it has one, is kept by whoever numbered it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,8 +55,10 @@ impl Term {
             (Op::Implies, [a, b]) => a.implies(*b),
             (Op::Ite, [test, a, b]) => test.choose(*a, *b),
             (Op::Eq | Op::Le | Op::Include, [a, b]) if a == b => Self::bool(true),
+            (Op::Eq, [a, _]) if a.sort() == Sort::Unit => Self::bool(true),
             (Op::Lt, [a, b]) if a == b => Self::bool(false),
             (Op::Add | Op::Sub, [a, zero]) | (Op::Add, [zero, a]) if is(zero, 0) => *a,
+            (Op::Len, [a]) if matches!(a.op(), Op::EmptyArray(_)) => Self::int(0),
             (Op::Forall(_) | Op::Exists(_), [body]) if body.is_closed() => *body,
             _ => Self::computed(&op, args).unwrap_or_else(|| Self::new(op, args)),
         }
@@ -163,7 +165,16 @@ impl Term {
     }
 
     pub fn length(self) -> Self {
-        Self::new(Op::Len, [self])
+        Self::folded(Op::Len, &[self])
+    }
+
+    pub fn count(self, resource: Term) -> Self {
+        Self::new(Op::Count, [self, resource])
+    }
+
+    /// `{self: count}`
+    pub fn single(self, count: Term) -> Self {
+        Self::new(Op::Single, [self, count])
     }
 
     /// `forall var :: body`, where `body` mentions `var` as a free variable.
@@ -242,7 +253,29 @@ impl Term {
     }
 
     pub fn is_quantifier(self) -> bool {
-        matches!(self.op(), Op::Forall(_) | Op::Exists(_))
+        self.bound_sort().is_some()
+    }
+
+    /// The sort that this quantifier ranges over.
+    pub fn bound_sort(self) -> Option<Sort> {
+        if let Op::Forall(sort) | Op::Exists(sort) = self.op() { Some(*sort) } else { None }
+    }
+
+    /// Whether ground reasoning, which knows connectives, equality, distinct literals and linear
+    /// arithmetic, takes this term's operator for an unknown function.
+    pub fn is_opaque(self) -> bool {
+        use Op::*;
+        match self.op() {
+            Not | And | Or | Implies | Ite | Eq | Le | Lt | Add | Sub | Neg | Min | Max => false,
+            Const(value) => *value == Value::Int(Int::Inf),
+            Mul => !self.args().iter().any(|factor| factor.as_finite().is_some()),
+            _ => true,
+        }
+    }
+
+    /// The arguments that ground reasoning sees: a quantifier is an atom to it.
+    pub fn ground_args(self) -> &'static [Term] {
+        if self.is_quantifier() { &[] } else { self.args() }
     }
 
     pub fn as_var(self) -> Option<Var> {
@@ -259,6 +292,10 @@ impl Term {
 
     pub fn as_int(self) -> Option<&'static Int> {
         self.as_const()?.as_int()
+    }
+
+    pub fn as_finite(self) -> Option<&'static BigInt> {
+        self.as_int()?.finite()
     }
 
     /// The parts of a conjunction, however it is nested; any other formula is its one part.

@@ -1,0 +1,1 @@
+//! Decides entailments with a solver.

@@ -1,0 +1,240 @@
+//! Instantiates axioms and quantifiers at the terms of a query, in stages of growing effort.
+
+use logic::{Op, OrderedSet, Sort, Term};
+use rustc_hash::FxHashSet;
+use theories::{Axiom, Role};
+
+use crate::TooLarge;
+use crate::known::{Age, Known};
+use crate::matching::{Matcher, is_idle};
+use crate::quantifiers::Universal;
+
+pub(crate) const LAST_STAGE: u32 = 3;
+/// How many instances a query may have at the first stage, which is all that most goals need.
+const MOST_AT_FIRST: usize = 400_000;
+/// How many each later stage may add.
+const MOST_LATER: usize = 20_000;
+const AGE_PER_STAGE: Age = 4;
+const QUANTIFIER_COST: Age = 3;
+
+/// A formula for the solver, and why it may be asserted.
+#[derive(Clone, Debug)]
+pub struct Fact {
+    pub formula: Term,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Debug)]
+pub enum Reason {
+    /// It is part of the question.
+    Given,
+    Axiom(&'static Axiom, Vec<Term>),
+    /// A quantifier at a value: a `forall` implies its body there, and the body an `exists`.
+    Instance {
+        quantifier: Term,
+        at: Term,
+    },
+    /// The converse, at the quantifier's witness.
+    Witness {
+        quantifier: Term,
+    },
+    /// Under `use infinity`, that `inf` lies above a finite term.
+    BelowInfinity,
+}
+
+impl Reason {
+    /// The formula that holds for this reason, where the reason alone tells.
+    pub fn formula(&self) -> Option<Term> {
+        let universal = |quantifier: &Term| matches!(quantifier.op(), Op::Forall(_));
+        let link =
+            |q: Term, at, down| if down { q.implies(q.open(at)) } else { q.open(at).implies(q) };
+        match self {
+            Self::Given | Self::BelowInfinity => None,
+            Self::Axiom(axiom, args) => Some(axiom.instance(args)),
+            Self::Instance { quantifier, at } => {
+                Some(link(*quantifier, *at, universal(quantifier)))
+            }
+            Self::Witness { quantifier } => {
+                Some(link(*quantifier, witness(*quantifier), !universal(quantifier)))
+            }
+        }
+    }
+}
+
+pub(crate) fn witness(quantifier: Term) -> Term {
+    Term::new(Op::Witness(quantifier), [])
+}
+
+pub(crate) struct Grounder {
+    pub known: Known,
+    pub stage: u32,
+    pub infinity: bool,
+    pub facts: Vec<Fact>,
+    matchers: Vec<Matcher>,
+    pub universals: Vec<Universal>,
+    /// The quantifiers that have been dealt with, by whether they hold.
+    met: FxHashSet<(Term, bool)>,
+    tried: FxHashSet<(Term, Term)>,
+    /// Instances that were too old for the stage at which they came up.
+    waiting: Vec<(Reason, Age)>,
+    asserted: FxHashSet<Term>,
+    room: usize,
+    /// The points that the latest region leaves out, and their multiset.
+    enclosed: OrderedSet<Term>,
+    pub region: Term,
+}
+
+impl Grounder {
+    pub fn new(infinity: bool) -> Self {
+        let matchers = theories::axioms(infinity).iter().flat_map(|axiom| {
+            axiom.triggers.iter().map(move |trigger| Matcher::new(axiom, trigger))
+        });
+        Self {
+            known: Known::default(),
+            stage: 0,
+            infinity,
+            facts: Vec::new(),
+            matchers: matchers.collect(),
+            universals: Vec::new(),
+            met: FxHashSet::default(),
+            tried: FxHashSet::default(),
+            waiting: Vec::new(),
+            asserted: FxHashSet::default(),
+            room: MOST_AT_FIRST,
+            enclosed: OrderedSet::default(),
+            region: Term::empty_bag(),
+        }
+    }
+
+    pub fn assume(&mut self, formula: Term) {
+        self.assert(Fact { formula, reason: Reason::Given }, 0);
+    }
+
+    /// Adds an instance whatever its age.
+    pub fn instantiate(&mut self, reason: Reason, age: Age) {
+        self.room = self.room.saturating_sub(1);
+        if let Some(formula) = reason.formula().filter(|&formula| !is_idle(formula)) {
+            self.assert(Fact { formula, reason }, age);
+        }
+    }
+
+    pub fn instantiate_named(&mut self, name: &str, args: Vec<Term>) {
+        let axiom = theories::named(name, self.infinity).expect("the axiom is a built-in one");
+        self.instantiate(Reason::Axiom(axiom, args), 0);
+    }
+
+    fn assert(&mut self, fact: Fact, age: Age) {
+        if fact.formula.as_bool() != Some(true) && self.asserted.insert(fact.formula) {
+            self.known.learn(fact.formula, age);
+            self.facts.push(fact);
+        }
+    }
+
+    pub fn next_stage(&mut self) {
+        self.stage += 1;
+        self.room = MOST_LATER;
+        self.compare_arguments();
+    }
+
+    /// Adds every instance that this stage allows. What it has added is sound either way.
+    pub fn saturate(&mut self) -> Result<(), TooLarge> {
+        loop {
+            self.open_regions();
+            self.find_instances();
+            let oldest = AGE_PER_STAGE * (self.stage + 1);
+            let (mut ready, later): (Vec<_>, _) =
+                self.waiting.drain(..).partition(|(_, age)| *age <= oldest);
+            self.waiting = later;
+            if ready.is_empty() {
+                return Ok(());
+            }
+            ready.sort_by_key(|(_, age)| *age);
+            for (reason, age) in ready {
+                if self.room == 0 {
+                    return Err(TooLarge);
+                }
+                self.instantiate(reason, age);
+            }
+        }
+    }
+
+    fn find_instances(&mut self) {
+        for matcher in self.matchers.iter_mut().filter(|m| m.trigger.stage <= self.stage) {
+            let (axiom, found) = (matcher.axiom, matcher.fresh(&self.known, self.room));
+            self.waiting
+                .extend(found.into_iter().map(|(args, age)| (Reason::Axiom(axiom, args), age)));
+        }
+        self.meet_quantifiers();
+        for universal in &self.universals {
+            let quantifier = universal.quantifier;
+            for (at, age) in universal.candidates(&self.known, self.stage) {
+                if self.waiting.len() <= MOST_AT_FIRST && self.tried.insert((quantifier, at)) {
+                    let age = universal.age.max(age + QUANTIFIER_COST);
+                    self.waiting.push((Reason::Instance { quantifier, at }, age));
+                }
+            }
+        }
+    }
+
+    fn meet_quantifiers(&mut self) {
+        for (role, holds) in [(Role::Holds, true), (Role::Fails, false)] {
+            for (op, is_forall) in [(Op::Forall(Sort::Unit), true), (Op::Exists(Sort::Unit), false)]
+            {
+                for &(quantifier, age) in self.known.with_op(role, &op) {
+                    let Some(sort) = quantifier.bound_sort() else { continue };
+                    if !self.met.insert((quantifier, holds)) {
+                    } else if holds == is_forall {
+                        self.universals.push(Universal::new(quantifier, sort, age));
+                    } else {
+                        self.waiting.push((Reason::Witness { quantifier }, age));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sizes are measured everywhere from the start, and outside the points once those are known.
+    fn open_regions(&mut self) {
+        let has = |op| !self.known.with_op(Role::Term, &op).is_empty();
+        if has(Op::Rest) || (self.stage >= 1 && has(Op::Prefix)) {
+            self.known.add(Role::Region, Term::empty_bag(), 0);
+        }
+    }
+
+    /// Opens the region outside all points so far, if sizes matter at all.
+    pub fn enclose_points(&mut self) {
+        if self.known.playing(Role::Region).is_empty() {
+            return;
+        }
+        for &(point, _) in self.known.playing(Role::Point) {
+            if self.enclosed.insert(point) {
+                self.region = self.region.plus(point.single(Term::int(1)));
+            }
+        }
+        self.known.add(Role::Region, self.region, 0);
+    }
+
+    /// An unknown function gives one value for equal multisets or arrays, so whether two of its
+    /// arguments are equal is worth knowing.
+    fn compare_arguments(&mut self) {
+        let calls =
+            self.known.with_op(Role::Term, &Op::Spec(logic::SpecId(0), Sort::Unit)).to_vec();
+        let is_collection = |term: &Term| matches!(term.sort(), Sort::Bag | Sort::Array(_));
+        let takes_collection = |(call, _): &(Term, Age)| call.args().iter().any(is_collection);
+        let calls: Vec<_> = calls.into_iter().filter(takes_collection).take(64).collect();
+        for (index, &(first, age)) in calls.iter().enumerate() {
+            for (second, other_age) in calls[..index].iter().filter(|(c, _)| c.op() == first.op()) {
+                for (&a, &b) in
+                    first.args().iter().zip(second.args()).filter(|(a, _)| is_collection(a))
+                {
+                    let equal = a.equals(b);
+                    let either = Term::new(Op::Or, [equal, !equal]);
+                    self.assert(
+                        Fact { formula: either, reason: Reason::Given },
+                        age.max(*other_age),
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! A question for a solver, as it grows.
+
+use logic::{Op, SpecFn, Term};
+use theories::Role;
+
+use crate::ground::{Grounder, LAST_STAGE};
+use crate::{Fact, Finitiser, Model, Normaliser, Readings, Reason, TooLarge, model, small};
+
+pub struct Query<'a> {
+    normaliser: Normaliser<'a>,
+    grounder: Grounder,
+    /// Present under `use infinity`.
+    finitiser: Option<Finitiser>,
+}
+
+impl<'a> Query<'a> {
+    pub fn new(specs: &'a [SpecFn], infinity: bool) -> Self {
+        Self {
+            normaliser: Normaliser::new(specs),
+            grounder: Grounder::new(infinity),
+            finitiser: infinity.then(Finitiser::default),
+        }
+    }
+
+    /// `formula` with its definitions unfolded, in the language of the axioms.
+    pub fn normalise(&mut self, formula: Term) -> Result<Term, TooLarge> {
+        self.normaliser.normalise(formula)
+    }
+
+    pub fn assume(&mut self, formula: Term) -> Result<(), TooLarge> {
+        let normal = self.normalise(formula)?;
+        self.grounder.assume(normal);
+        Ok(())
+    }
+
+    /// Adds the instances that the present stage calls for.
+    pub fn saturate(&mut self) -> Result<(), TooLarge> {
+        self.grounder.saturate()
+    }
+
+    pub fn stage(&self) -> u32 {
+        self.grounder.stage
+    }
+
+    pub fn is_at_last_stage(&self) -> bool {
+        self.grounder.stage == LAST_STAGE
+    }
+
+    /// Goes on to the next stage, which tries more axioms at more terms.
+    pub fn deepen(&mut self) -> Result<(), TooLarge> {
+        self.grounder.next_stage();
+        self.saturate()?;
+        if self.grounder.stage == 1 {
+            self.grounder.enclose_points();
+        }
+        self.saturate()
+    }
+
+    /// Narrows the question to models with at most `bound` elements in an array, about that many
+    /// resources beside the named ones, and factors no larger. The instances then leave a model
+    /// little room to be spurious; that there is none no longer proves anything.
+    pub fn confine(&mut self, bound: usize) -> Result<(), TooLarge> {
+        small::confine(&mut self.grounder, bound)
+    }
+
+    /// The facts that were added since the last call, ready for a solver.
+    pub fn take_facts(&mut self) -> Vec<Fact> {
+        let mut facts = std::mem::take(&mut self.grounder.facts);
+        if let Some(finitiser) = &mut self.finitiser {
+            facts.iter_mut().for_each(|fact| fact.formula = finitiser.lower(fact.formula));
+            let bounds = finitiser.take_bounds().into_iter();
+            facts.extend(bounds.map(|formula| Fact { formula, reason: Reason::BelowInfinity }));
+        }
+        facts
+    }
+
+    /// A term of the query as the solver knows it.
+    pub fn for_solver(&mut self, term: Term) -> Term {
+        self.finitiser.as_mut().map_or(term, |finitiser| finitiser.lower(term))
+    }
+
+    /// The terms whose values [`Query::models`] needs.
+    pub fn watched(&self) -> Vec<Term> {
+        self.grounder.known.terms().map(|(term, _)| term).collect()
+    }
+
+    /// Values that the solver's model suggests. They are candidates until they are evaluated.
+    pub fn models(&self, readings: &Readings) -> Vec<Model> {
+        model::candidates(&self.grounder.known, readings)
+    }
+
+    /// The multisets whose sizes the question may turn on, and the points that are counted apart.
+    pub fn measured(&self) -> (Vec<Term>, Term) {
+        let sizes = self.grounder.known.with_op(Role::Term, &Op::Rest).iter();
+        let of_leaf = |bag: &Term| !matches!(bag.op(), Op::Sum | Op::EmptyBag | Op::Single);
+        let outside_points = sizes.filter(|(size, _)| size.args()[1] == self.grounder.region);
+        (
+            outside_points.map(|(size, _)| size.args()[0]).filter(of_leaf).collect(),
+            self.grounder.region,
+        )
+    }
+
+    /// Adds that outside the points `a` is no larger than `b` unless it is so at some resource.
+    /// Gives that resource, at which each of `measured` is then counted.
+    pub fn compare_sizes(
+        &mut self,
+        a: Term,
+        b: Term,
+        measured: &[Term],
+    ) -> Result<Option<Term>, TooLarge> {
+        let points = self.grounder.known.playing(Role::Point).len();
+        self.grounder.instantiate_named("larger_somewhere", vec![a, b, self.grounder.region]);
+        self.saturate()?;
+        let witness = self.grounder.known.playing(Role::Point).get(points).map(|point| point.0);
+        for (&bag, &point) in measured.iter().flat_map(|bag| witness.iter().map(move |w| (bag, w)))
+        {
+            self.grounder.instantiate_named("count_not_negative", vec![bag, point]);
+        }
+        self.saturate().map(|()| witness)
+    }
+}

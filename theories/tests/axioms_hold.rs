@@ -1,0 +1,129 @@
+//! Every axiom is tried against the evaluator, with and without `inf`.
+
+use fastrand::Rng;
+use logic::{Evaluator, Int, Op, OrderedMap, Sort, Term, Value, Var};
+use resverify_theories::{ANY, Axiom, axioms};
+
+const TRIALS: usize = 4000;
+
+fn random(sort: Sort, infinity: bool, rng: &mut Rng) -> Value {
+    let number = |rng: &mut Rng, least: i32| match rng.i32(least..=4) {
+        4 if infinity => Int::Inf,
+        n if rng.bool() => Int::from(n),
+        _ => Int::from(rng.i32(0..=2)),
+    };
+    match sort {
+        Sort::Unit => Value::Unit,
+        Sort::Bool => Value::Bool(rng.bool()),
+        Sort::Int => Value::Int(number(rng, -3)),
+        Sort::Str | Sort::Res => Value::str(["", "a", "b", "a", "ab", "ba", "é"][rng.usize(..7)]),
+        Sort::Bag => {
+            let entry =
+                |rng: &mut Rng| (["a", "b", "", "z"][rng.usize(..4)].into(), number(rng, 0));
+            Value::Bag((0..rng.usize(..4)).map(|_| entry(rng)).collect())
+        }
+        Sort::Array(element) => {
+            Value::array((0..rng.usize(..5)).map(|_| random(*element, infinity, rng)))
+        }
+    }
+}
+
+/// Values for the parameters. Those of one sort are often alike, so that equal guards get tried.
+fn arguments(axiom: &Axiom, infinity: bool, rng: &mut Rng) -> Vec<Value> {
+    let any = [Sort::Int, Sort::Bool, Sort::Bag][rng.usize(..3)];
+    let mut values: Vec<Value> = Vec::new();
+    for &param in &axiom.params {
+        let sort = match param {
+            ANY => any,
+            _ if param.element() == Some(ANY) => Sort::array_of(any),
+            _ => param,
+        };
+        let twin = rng.usize(..axiom.params.len() + 1);
+        let like_twin = twin < values.len() && axiom.params[twin] == param;
+        values.push(if like_twin { values[twin].clone() } else { random(sort, infinity, rng) });
+    }
+    values
+}
+
+/// The files say `res` for a string; the evaluator quantifies over resources only.
+fn over_resources(formula: Term) -> Term {
+    let mut done = OrderedMap::default();
+    for term in Term::subterms([formula]) {
+        let op = match term.op() {
+            Op::Exists(Sort::Str) => Op::Exists(Sort::Res),
+            other => other.clone(),
+        };
+        let args: Vec<Term> = term.args().iter().map(|arg| done[arg]).collect();
+        done.insert(term, Term::new(op, args));
+    }
+    done[&formula]
+}
+
+fn evaluate(formula: Term, values: &[Value]) -> Option<bool> {
+    let value_of = |var: Var| values.get(var.id).cloned();
+    Evaluator::new(&[], &value_of).holds(formula).ok()
+}
+
+/// The first arguments at which `formula` is false or rests on a term outside its domain.
+fn refutation(axiom: &Axiom, formula: Term, infinity: bool) -> Option<Vec<Value>> {
+    let (formula, mut rng) = (over_resources(formula), Rng::with_seed(7));
+    let mut trials = (0..TRIALS).map(|_| arguments(axiom, infinity, &mut rng));
+    trials.find(|values| evaluate(formula, values) != Some(true))
+}
+
+#[test]
+fn every_axiom_is_true_and_stays_inside_its_domain() {
+    for infinity in [false, true] {
+        for axiom in axioms(infinity) {
+            let found = refutation(axiom, axiom.formula, infinity);
+            assert_eq!(found, None, "{} (infinity: {infinity})", axiom.name);
+        }
+    }
+}
+
+/// Shows that the trials reach every guarded conclusion, so that the test above means something.
+#[test]
+fn negating_any_conclusion_is_noticed() {
+    fn conclusions(formula: Term) -> Vec<Term> {
+        match (formula.op(), formula.args()) {
+            (Op::And, parts) => parts.iter().flat_map(|&part| conclusions(part)).collect(),
+            (Op::Implies | Op::Or, [.., last]) => conclusions(*last),
+            _ => vec![formula],
+        }
+    }
+    for axiom in axioms(true) {
+        for conclusion in conclusions(axiom.formula) {
+            let mut done = OrderedMap::default();
+            for term in Term::subterms([axiom.formula]) {
+                let args: Vec<Term> = term.args().iter().map(|arg| done[arg]).collect();
+                let same = Term::new(term.op().clone(), args);
+                done.insert(term, if term == conclusion { !same } else { same });
+            }
+            let found = refutation(axiom, done[&axiom.formula], true);
+            assert!(found.is_some(), "{}: {conclusion:?} is never tried", axiom.name);
+        }
+    }
+}
+
+#[test]
+fn names_are_unique_and_triggers_fix_every_parameter_that_is_used() {
+    let all = axioms(true);
+    for (index, axiom) in all.iter().enumerate() {
+        assert!(all[..index].iter().all(|earlier| earlier.name != axiom.name), "{}", axiom.name);
+        for trigger in &axiom.triggers {
+            let matched = trigger.premises.iter().flat_map(|premise| premise.pattern.vars());
+            let computed = trigger.bindings.iter().map(|binding| binding.0);
+            let fixed: Vec<_> = matched.map(|var| var.id).chain(computed).collect();
+            assert!(axiom.formula.vars().all(|var| fixed.contains(&var.id)), "{}", axiom.name);
+        }
+    }
+}
+
+#[test]
+fn arguments_must_agree_on_the_element_sort() {
+    let axiom = resverify_theories::named("length_of_write", false).unwrap();
+    let numbers = Term::new(Op::EmptyArray(Sort::Int), []);
+    assert!(axiom.accepts(&[numbers, Term::int(0), Term::int(1)]));
+    assert!(!axiom.accepts(&[numbers, Term::int(0), Term::str("a")]));
+    assert!(!axiom.accepts(&[numbers, Term::int(0)]));
+}
