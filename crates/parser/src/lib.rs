@@ -1,1 +1,4 @@
-//! Text to syntax trees.
+//! Text to syntax trees, with one module for each language. Knows nothing of meaning.
+
+pub mod anf;
+pub mod limits;

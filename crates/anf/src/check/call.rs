@@ -1,0 +1,130 @@
+//! Calls: who may call what, with which arguments.
+
+use diagnostics::{Code, Diagnostic, Span};
+use parser::anf::Planned;
+use parser::anf::ast::{Expr, Name};
+
+use super::declare::{CELL_BUILTINS, Callable};
+use super::names::did_you_mean;
+use super::types::{Class, Ty};
+use super::{Checker, Target, counted};
+use crate::Builtin;
+use crate::signature::{Slot, builtin_called, is_pure, signature};
+
+impl<'a> Checker<'a, '_> {
+    /// The types of the results; `None` if an error leaves them unknown.
+    pub(super) fn call(&mut self, name: &'a Name, args: &'a [Expr], span: Span) -> Option<Vec<Ty>> {
+        let results = match (self.declarations.get(&name.text), builtin_called(&name.text)) {
+            (Some(callable), _) => self.call_item(callable, name, args, span),
+            (None, Some(builtin)) => self.call_builtin(builtin, name, args, span),
+            (None, None) => {
+                self.unknown_function(name);
+                None
+            }
+        };
+        if results.is_none() {
+            args.iter().for_each(|arg| _ = self.value(arg));
+        }
+        results
+    }
+
+    /// Gives `None` only without having checked `args`, as `call_builtin` does.
+    fn call_item(
+        &mut self,
+        callee: &Callable,
+        name: &Name,
+        args: &'a [Expr],
+        span: Span,
+    ) -> Option<Vec<Ty>> {
+        let text = &name.text;
+        let (message, hint) = match (callee.target, self.in_formula) {
+            (Target::Lemma, _) => (
+                format!("`{text}` is a lemma, and cannot be called"),
+                "state the fact with `assert`",
+            ),
+            (Target::Function(_), true) => {
+                (format!("a formula cannot call the function `{text}`"), "define a `spec fn`")
+            }
+            (Target::Spec(_), false) => {
+                (format!("code cannot call the `spec fn` `{text}`"), "it is for formulas only")
+            }
+            (Target::Function(_), false) | (Target::Spec(_), true) => {
+                if let Target::Spec(id) = callee.target {
+                    self.specs_called.push(id);
+                }
+                self.arity(name, callee.params.len(), args, span)?;
+                args.iter().zip(&callee.params).for_each(|(arg, &ty)| self.expect(arg, ty.into()));
+                return Some(callee.results.iter().map(|&ty| ty.into()).collect());
+            }
+        };
+        let error = Diagnostic::new(Code::Type, span, message).label(callee.span, "defined here");
+        self.report(error.hint(hint));
+        None
+    }
+
+    fn call_builtin(
+        &mut self,
+        builtin: Builtin,
+        name: &Name,
+        args: &'a [Expr],
+        span: Span,
+    ) -> Option<Vec<Ty>> {
+        if self.in_formula && !is_pure(builtin) {
+            let hint = "in a formula a manager is a multiset: use `+`, `-`, `&` and `<=`";
+            self.misuse(span, format!("a formula cannot call `{}`", name.text), hint);
+            return None;
+        }
+        let (params, results) = signature(builtin);
+        self.arity(name, params.len(), args, span)?;
+        let mut generic = self.holes.fresh();
+        for (arg, &slot) in args.iter().zip(&params) {
+            let found = self.value(arg);
+            match slot {
+                Slot::Any => generic = found,
+                Slot::Names => _ = self.belongs(found, Class::Names, arg.span),
+                _ if !self.agree(found, instance(slot, generic), arg.span) => generic = Ty::FAULTY,
+                Slot::Ordered => generic = self.belongs(generic, Class::Ordered, arg.span),
+                _ => {}
+            }
+        }
+        if builtin == Builtin::Null {
+            self.noted.push((span, generic.array()));
+        }
+        Some(results.into_iter().map(|slot| instance(slot, generic)).collect())
+    }
+
+    fn arity(&mut self, name: &Name, wanted: usize, args: &[Expr], span: Span) -> Option<()> {
+        if args.len() == wanted {
+            return Some(());
+        }
+        let wanted = counted(wanted, "argument");
+        let message = format!("`{}` takes {wanted}, but is given {}", name.text, args.len());
+        self.report(Diagnostic::new(Code::Type, span, message));
+        None
+    }
+
+    fn unknown_function(&mut self, name: &'a Name) {
+        let text = name.text.as_str();
+        if !self.is_news(text) {
+            return;
+        }
+        if CELL_BUILTINS.contains(&text) {
+            return self.report(Planned::HeapCells.error(name.span));
+        }
+        let builtins = Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["len"]);
+        let spelt_alike = builtins.filter(|known| known.starts_with('#') == text.starts_with('#'));
+        let hint =
+            did_you_mean(text, self.declarations.names().chain(spelt_alike.map(|s| s as &str)))
+                .unwrap_or("a function that the host supplies is declared with `extern fn`".into());
+        let message = format!("unknown function `{text}`");
+        self.report(Diagnostic::new(Code::Name, name.span, message).hint(hint));
+    }
+}
+
+fn instance(slot: Slot, generic: Ty) -> Ty {
+    match slot {
+        Slot::Is(ty) => ty.into(),
+        Slot::Any | Slot::Data | Slot::Ordered => generic,
+        Slot::Array | Slot::Names => generic.array(),
+    }
+}

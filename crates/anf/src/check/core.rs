@@ -1,0 +1,112 @@
+//! The expressions of core form.
+
+use diagnostics::{Code, Diagnostic, Span};
+use parser::anf::ast::{Binder, Bound, Core, ExitKind, Expr, Jump, Step};
+
+use super::types::Ty;
+use super::{Checker, Kind, counted};
+
+/// A join or a loop.
+pub struct Frame {
+    /// The types of what it binds, each known from its annotation or from the first `leave`.
+    binds: Vec<Option<Ty>>,
+    /// The types of a loop's variables.
+    params: Option<Vec<Ty>>,
+}
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn core(&mut self, core: &'a Core) {
+        let outside = self.scope.mark();
+        for step in &core.steps {
+            match step {
+                Step::Let { binders, value, span } => self.step(binders, value, *span),
+                Step::Assert(formula) => self.formula(formula),
+            }
+        }
+        match &core.exit.kind {
+            ExitKind::Jump(jump, values) => self.jump(*jump, values, core.exit.span),
+            ExitKind::If { test, then, otherwise } => {
+                self.condition(test);
+                self.core(then);
+                self.core(otherwise);
+            }
+        }
+        self.scope.unwind(outside);
+    }
+
+    fn step(&mut self, binders: &'a [Binder], value: &'a Bound, span: Span) {
+        let types = match value {
+            Bound::Call(name, args) => {
+                let found = self.call(name, args, span);
+                let found = self.exactly(found, binders.len(), span);
+                binders.iter().zip(found).map(|(b, found)| self.annotated(b, found, span)).collect()
+            }
+            Bound::Join(body) => self.frame(binders, None, body),
+            Bound::Loop { params, invariants, body } => {
+                let outside = self.scope.mark();
+                let initial = |(binder, value): &'a (Binder, Expr)| {
+                    let found = self.value(value);
+                    self.annotated(binder, found, value.span)
+                };
+                let types: Vec<_> = params.iter().map(initial).collect();
+                params.iter().zip(&types).for_each(|((binder, _), &ty)| self.bind_anew(binder, ty));
+                invariants.clauses.iter().for_each(|clause| self.formula(&clause.formula));
+                let binds = self.frame(binders, Some(types), body);
+                self.scope.unwind(outside);
+                binds
+            }
+        };
+        binders.iter().zip(types).for_each(|(binder, ty)| self.bind_anew(binder, ty));
+    }
+
+    /// Checks the body of a join or loop, and returns the types of what it binds.
+    fn frame(&mut self, binders: &[Binder], params: Option<Vec<Ty>>, body: &'a Core) -> Vec<Ty> {
+        let binds = binders.iter().map(|b| b.ty.as_ref().map(|ty| self.written(ty))).collect();
+        self.frames.push(Frame { binds, params });
+        self.core(body);
+        let binds = self.frames.pop().into_iter().flat_map(|frame| frame.binds);
+        binds.map(|ty| ty.unwrap_or_else(|| self.holes.fresh())).collect()
+    }
+
+    fn bind_anew(&mut self, Binder { name, .. }: &'a Binder, ty: Ty) {
+        if let Some(earlier) = self.scope.get(&name.text) {
+            let error = Diagnostic::new(
+                Code::Shadowing,
+                name.span,
+                format!("`{}` is already bound", name.text),
+            )
+            .label(earlier.span, "first bound here")
+            .hint(format!("core form binds each name once: call this one `{}'`", name.text));
+            self.report(error);
+        }
+        self.bind(name, ty, Kind::Let);
+    }
+
+    fn jump(&mut self, jump: Jump, values: &'a [Expr], span: Span) {
+        let found: Vec<_> = values.iter().map(|value| self.value(value)).collect();
+        let wanted = match (jump, self.frames.last_mut()) {
+            (Jump::Ret, _) => self.results.clone(),
+            (Jump::Continue, Some(Frame { params: Some(params), .. })) => params.clone(),
+            (Jump::Leave, Some(Frame { binds, .. })) => {
+                let offered = found.iter().copied().chain(std::iter::repeat(Ty::FAULTY));
+                binds.iter_mut().zip(offered).map(|(ty, found)| *ty.get_or_insert(found)).collect()
+            }
+            (Jump::Continue, _) => {
+                let message = "`continue` must stand in a `loop`, with no `join` in between";
+                return self.misuse(span, message, "`leave` the join, and `continue` after it");
+            }
+            (Jump::Leave, None) => {
+                let message = "`leave` must stand in a `join` or a `loop`";
+                return self.misuse(span, message, "a function returns with `ret`");
+            }
+        };
+        if wanted.len() != found.len() {
+            let message =
+                format!("expected {}, found {}", counted(wanted.len(), "value"), found.len());
+            return self.report(Diagnostic::new(Code::Type, span, message));
+        }
+        for ((value, found), wanted) in values.iter().zip(found).zip(wanted) {
+            self.agree(found, wanted, value.span);
+        }
+    }
+}

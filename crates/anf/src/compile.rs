@@ -1,0 +1,28 @@
+//! The front end's phases, in order.
+
+use diagnostics::{Diagnostic, FileId, Sources};
+use parser::limits;
+use tracing::info_span;
+
+use crate::{Program, check, linear, lower};
+
+/// The program in `file`, or why it is none.
+///
+/// Input that is nested as deeply as [`parser::limits`] allows needs a stack of 256 MB.
+pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnostic>> {
+    let tree = info_span!("parse").in_scope(|| parser::anf::parse(sources[file].text(), file))?;
+
+    let mut errors = Vec::new();
+    let checked = info_span!("types").in_scope(|| check::file(&tree, &mut errors));
+    // Only well-typed items go on, so a type error never shows up as a dropped manager too.
+    let program = info_span!("lower").in_scope(|| lower::program(&checked, &mut errors));
+    info_span!("linearity")
+        .in_scope(|| errors.extend(program.functions.iter().flat_map(linear::check)));
+
+    if errors.is_empty() {
+        return Ok(program);
+    }
+    errors.sort_by_key(|error| error.span);
+    errors.truncate(limits::ERRORS);
+    Err(errors)
+}

@@ -1,0 +1,191 @@
+//! Lowers well-typed items to the core language. The result may still misuse its managers.
+
+mod block;
+mod branch;
+mod code;
+mod core;
+mod formula;
+mod loops;
+mod moves;
+
+use diagnostics::{Diagnostic, Span};
+use logic::{Sort, SpecFn, Var};
+use parser::anf::ast::{self, ClauseKind, Item, Name, Param};
+
+use self::moves::Moves;
+use crate::check::{Checked, Declarations, Findings};
+use crate::scope::Scope;
+use crate::*;
+
+pub fn program(checked: &Checked, errors: &mut Vec<Diagnostic>) -> Program {
+    let mut program = Program { infinity: checked.declarations.infinity, ..Program::default() };
+    for (item, findings) in &checked.items {
+        let mut lowering = Lowering {
+            declarations: &checked.declarations,
+            findings,
+            locals: Vec::new(),
+            results: Vec::new(),
+            scope: Scope::default(),
+            quantified: Scope::default(),
+            statements: Vec::new(),
+            moves: Moves::default(),
+            errors: Vec::new(),
+        };
+        match item {
+            Item::Function(function) => {
+                program.functions.push(lowering.function(function));
+                errors.extend(lowering.errors.into_iter().map(|e| e.in_item(&function.name.text)));
+            }
+            Item::Spec(spec) => program.specs.push(lowering.spec(spec)),
+            Item::Axiom { name, formula } => program.axioms.push(Axiom {
+                name: name.text.clone(),
+                formula: lowering.term(formula),
+                span: name.span.to(formula.span),
+            }),
+            Item::UseInfinity => {}
+        }
+    }
+    program
+}
+
+/// What a name stands for at the current place.
+#[derive(Clone, Copy, PartialEq)]
+struct Binding {
+    var: Var,
+    /// False for a moved manager whose last value was bound inside an `if` or a loop that has
+    /// ended: no variable in scope has that value.
+    is_known: bool,
+}
+
+impl From<Var> for Binding {
+    fn from(var: Var) -> Self {
+        Self { var, is_known: true }
+    }
+}
+
+/// Lowers one item.
+struct Lowering<'a> {
+    declarations: &'a Declarations<'a>,
+    findings: &'a Findings<'a>,
+    locals: Vec<Local>,
+    results: Vec<Var>,
+    scope: Scope<'a, Binding>,
+    /// The variables of the quantifiers around this place in a formula.
+    quantified: Scope<'a, Sort>,
+    /// The statements so far of the block that is being built.
+    statements: Vec<Statement>,
+    moves: Moves,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Lowering<'a> {
+    fn function(&mut self, function: &'a ast::Function) -> Function {
+        let signature = &function.signature;
+        let of_kind = |kind| signature.clauses.iter().filter(move |clause| clause.kind == kind);
+        let params = self.parameters(&signature.params);
+        let requires = self.clauses(of_kind(ClauseKind::Requires));
+        let without_results = self.scope.mark();
+        self.results = self.parameters(&signature.results);
+        let ensures = self.clauses(of_kind(ClauseKind::Ensures));
+        self.scope.unwind(without_results);
+
+        let body = match &function.body {
+            ast::Body::Block(block) => Body::Code(self.function_block(block)),
+            ast::Body::Core(core) => Body::Code(self.core(core)),
+            ast::Body::Host => Body::Host,
+            ast::Body::Lemma => Body::Lemma,
+        };
+        Function {
+            name: function.name.text.clone(),
+            span: function.name.span,
+            public: function.public,
+            locals: std::mem::take(&mut self.locals),
+            params,
+            results: std::mem::take(&mut self.results),
+            requires,
+            ensures,
+            clause_site: signature.end,
+            body,
+        }
+    }
+
+    fn spec(&mut self, spec: &'a ast::Spec) -> SpecFn {
+        let names = spec.params.iter().map(|param| param.name.text.clone());
+        SpecFn {
+            name: spec.name.text.clone(),
+            params: names.zip(self.parameters(&spec.params).iter().map(|var| var.sort)).collect(),
+            result: self.callable(&spec.name).1[0].sort(),
+            body: spec.body.as_ref().map(|body| self.term(body)),
+        }
+    }
+
+    fn parameters(&mut self, params: &'a [Param]) -> Vec<Var> {
+        let vars: Vec<_> = params.iter().map(|param| self.declare(&param.name)).collect();
+        for (var, param) in vars.iter().zip(params) {
+            // A signature shows its `_`s.
+            self.locals[var.id].name = Some(param.name.text.clone());
+        }
+        vars
+    }
+
+    /// The item that has this name, and the types of its results.
+    fn callable(&self, name: &Name) -> (check::Target, Vec<Type>) {
+        let callable = self.declarations.get(&name.text).expect("the checker resolved each call");
+        (callable.target, callable.results.iter().copied().flatten().collect())
+    }
+
+    /// The position in the scope of the variable that has this name.
+    fn position(&self, name: &str) -> usize {
+        self.scope.find(name).expect("the checker resolved each variable")
+    }
+
+    fn temporary(&mut self, ty: Type, span: Span) -> Var {
+        self.locals.push(Local { name: None, ty, span });
+        Var { id: self.locals.len() - 1, sort: ty.sort() }
+    }
+
+    fn name(&mut self, var: Var, name: &Name) {
+        let local = &mut self.locals[var.id];
+        local.name = (!name.is_throwaway()).then(|| name.text.clone());
+        local.span = name.span;
+    }
+
+    /// A new variable for `name`, which is in scope from here on.
+    fn declare(&mut self, name: &'a Name) -> Var {
+        let var = self.temporary(self.findings.types[&name.span], name.span);
+        self.name(var, name);
+        self.scope.bind(name, var.into());
+        var
+    }
+
+    fn type_of(&self, atom: Atom) -> Type {
+        match atom {
+            Atom::Var(var) => self.locals[var.id].ty,
+            Atom::Const(constant) => Type::Data(constant.sort()),
+        }
+    }
+
+    fn emit(&mut self, kind: StatementKind, span: Span) {
+        self.statements.push(Statement { kind, span });
+    }
+
+    /// Runs `lower`, and returns the statements that it emits apart from the current block's.
+    fn apart<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Vec<Statement>, T) {
+        let outer = std::mem::take(&mut self.statements);
+        let result = lower(self);
+        (std::mem::replace(&mut self.statements, outer), result)
+    }
+}
+
+/// A block that no one wrote.
+fn made_up(statements: Vec<Statement>, exit: Exit) -> Block {
+    Block { statements, exit, start: None }
+}
+
+fn leave(values: Vec<Atom>, span: Span) -> Exit {
+    Exit { kind: ExitKind::Leave(values), span }
+}
+
+fn fork(test: Atom, then: Block, otherwise: Block, span: Span) -> Exit {
+    Exit { kind: ExitKind::If { test, then: then.into(), otherwise: otherwise.into() }, span }
+}

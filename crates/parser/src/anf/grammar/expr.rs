@@ -1,0 +1,154 @@
+//! Expressions, which serve as both code and formulas.
+
+use chumsky::prelude::*;
+use diagnostics::Span;
+
+use super::operators::{infix, is_infix};
+use super::{Grammar, Rule, list, one, only_if, token, tuple, unlisted};
+use crate::anf::ast::{Expr, ExprKind, Literal, Name, Quantifier};
+use crate::anf::token::{Token, TokenSet};
+use crate::limits;
+
+/// What stands in the square brackets after an array.
+enum Subscript {
+    Index(Expr),
+    Update(Expr, Expr),
+    Slice(Option<Expr>, Option<Expr>),
+}
+
+impl Subscript {
+    fn of(self, array: Expr) -> ExprKind {
+        match self {
+            Self::Index(index) => ExprKind::Index(Box::new([array, index])),
+            Self::Update(index, value) => ExprKind::Update(Box::new([array, index, value])),
+            Self::Slice(from, to) => ExprKind::Slice {
+                array: array.into(),
+                from: from.map(Box::new),
+                to: to.map(Box::new),
+            },
+        }
+    }
+}
+
+impl<'t> Grammar<'t> {
+    /// Makes every node, so that no tree is ever deeper than the limit.
+    pub(super) fn node(&self, kind: ExprKind, span: Span) -> Expr {
+        let height = kind.height();
+        if height > limits::DEPTH {
+            self.note_too_deep(span);
+            return Expr { kind: ExprKind::Tuple(Vec::new()), span, height: 0 };
+        }
+        Expr { kind, span, height }
+    }
+
+    pub(super) fn nodes(&'t self, kind: Rule<'t, ExprKind>) -> Rule<'t, Expr> {
+        self.spanned(kind).map(|(kind, span)| self.node(kind, span)).boxed()
+    }
+
+    pub(super) fn expr(&'t self) -> Rule<'t, Expr> {
+        recursive(|expr| {
+            let operand = self.operand(expr.boxed());
+            let operator = one(TokenSet::default(), |token, _| infix(token));
+            let links = operator.then(operand.clone()).repeated().collect();
+            // Otherwise each quantifier around a faulty operand would try it again.
+            let finished = only_if(|at, _| !is_infix(self.tokens.kind(at)));
+            let chain = operand.then(links).then_ignore(finished);
+            self.nested(chain.map(|(first, links)| self.by_precedence(first, links)))
+        })
+        .boxed()
+    }
+
+    fn operand(&'t self, expr: Rule<'t, Expr>) -> Rule<'t, Expr> {
+        let prefix = one(TokenSet::default(), |token, at| {
+            let apply: fn(Box<Expr>) -> ExprKind = match token {
+                Token::Not => ExprKind::Not,
+                Token::Minus if self.tokens.kind(at + 1) != Token::Int => ExprKind::Negate,
+                _ => return None,
+            };
+            Some((apply, self.tokens.spans[at]))
+        });
+        let subscripted = self.primary(expr.clone()).foldl(
+            self.subscript(expr.clone()).repeated(),
+            |array, (subscript, end)| {
+                let span = array.span.to(end);
+                self.node(subscript.of(array), span)
+            },
+        );
+        let rest = subscripted.or(self.open_ended(expr)).labelled("an expression").boxed();
+        let prefixed = prefix.repeated().foldr(rest, |(apply, start), operand| {
+            let span = start.to(operand.span);
+            self.node(apply(operand.into()), span)
+        });
+        prefixed.boxed()
+    }
+
+    fn subscript(&'t self, expr: Rule<'t, Expr>) -> Rule<'t, (Subscript, Span)> {
+        let upto = token(Token::DotDot).ignore_then(expr.clone().or_not()).boxed();
+        let value = token(Token::Becomes).ignore_then(expr.clone());
+        let after_index = value.map(Ok).or(upto.clone().map(Err)).or_not();
+        let indexed = expr.then(after_index).map(|(index, rest)| match rest {
+            None => Subscript::Index(index),
+            Some(Ok(value)) => Subscript::Update(index, value),
+            Some(Err(to)) => Subscript::Slice(Some(index), to),
+        });
+        let inside = upto.map(|to| Subscript::Slice(None, to)).or(indexed);
+        self.spanned(inside.delimited_by(unlisted(Token::OpenBracket), token(Token::CloseBracket)))
+    }
+
+    fn primary(&'t self, expr: Rule<'t, Expr>) -> Rule<'t, Expr> {
+        let parts = tuple(expr.clone());
+        let args =
+            only_if(|at, _| self.tokens.kind(at) == Token::OpenParen).ignore_then(parts.clone());
+        let named = self.name().then(args.or_not()).map(|(name, args)| match args {
+            Some(args) => ExprKind::Call(name, args),
+            None => ExprKind::Name(name.text),
+        });
+        let null = self.word(Token::Null).then(parts.clone());
+        let entry = expr.clone().then_ignore(token(Token::Colon)).then(expr.clone());
+        let entry = entry.map(<[Expr; 2]>::from).boxed();
+        let kind = choice([
+            named.boxed(),
+            self.literal(),
+            parts.map(ExprKind::Tuple).boxed(),
+            list(Token::OpenBrace, entry, Token::CloseBrace).map(ExprKind::Multiset).boxed(),
+            list(Token::OpenBracket, expr, Token::CloseBracket).map(ExprKind::Array).boxed(),
+            null.map(|(name, args)| ExprKind::Call(name, args)).boxed(),
+        ]);
+        self.nodes(kind.boxed())
+    }
+
+    /// A token that is no name, as the name of a built-in.
+    pub(super) fn word(&'t self, wanted: Token) -> Rule<'t, Name> {
+        one(TokenSet::default(), move |token, at| (token == wanted).then(|| self.name_at(at)))
+            .boxed()
+    }
+
+    pub(super) fn literal(&'t self) -> Rule<'t, ExprKind> {
+        let number = one(TokenSet::of(Token::Int), |token, at| {
+            (token == Token::Int)
+                .then(|| self.tokens.text(at).parse::<num_bigint::BigInt>().ok())?
+        });
+        let negative = unlisted(Token::Minus).ignore_then(number.clone()).map(|n| -n);
+        let other = one(TokenSet::default(), |token, at| match token {
+            Token::True | Token::False => Some(Literal::Bool(token == Token::True)),
+            Token::Inf => Some(Literal::Inf),
+            Token::Str => self.tokens.strings.get(&at).cloned().map(Literal::Str),
+            _ => None,
+        });
+        number.or(negative).map(Literal::Int).or(other).map(ExprKind::Literal).boxed()
+    }
+
+    /// The forms that reach as far right as they can.
+    fn open_ended(&'t self, expr: Rule<'t, Expr>) -> Rule<'t, Expr> {
+        let quantifier = (token(Token::Forall).to(Quantifier::Forall))
+            .or(token(Token::Exists).to(Quantifier::Exists));
+        let params = self.param().separated_by(token(Token::Comma)).at_least(1).allow_trailing();
+        let after = |keyword| token(keyword).ignore_then(expr.clone()).boxed();
+        let quantified = group((quantifier, params.collect(), after(Token::DoubleColon))).map(
+            |(quantifier, params, body)| ExprKind::Quantified(quantifier, params, body.into()),
+        );
+        let conditional = group((after(Token::If), after(Token::Then), after(Token::Else)))
+            .map(|parts| ExprKind::Conditional(Box::new(parts.into())));
+        self.nodes(quantified.or(conditional).boxed())
+    }
+}

@@ -1,0 +1,84 @@
+//! Files and their items.
+
+use chumsky::prelude::*;
+
+use super::{Grammar, Rule, only_if, token, tuple, unlisted};
+use crate::anf::ast::{Body, ClauseKind, File, Function, Item, Name, Param, Signature, Spec};
+use crate::anf::token::Token;
+
+impl<'t> Grammar<'t> {
+    pub(super) fn file(&'t self) -> Rule<'t, File> {
+        let infinity = group([Token::Use, Token::Infinity, Token::Semicolon].map(token));
+        let infinity = infinity.map(|_| Item::UseInfinity).boxed();
+        let item = choice([self.function(), self.spec(), self.axiom(), infinity])
+            .labelled("an item, such as `fn`")
+            .map(Some)
+            .recover_with(via_parser(self.skip_item().map(|()| None)));
+        (item.repeated().collect::<Vec<_>>())
+            .then_ignore(token(Token::End))
+            .map(|items| File { items: items.into_iter().flatten().collect() })
+            .boxed()
+    }
+
+    fn function(&'t self) -> Rule<'t, Item> {
+        let results = token(Token::Arrow).ignore_then(tuple(self.param())).boxed();
+        let named = |keyword| token(keyword).ignore_then(self.name());
+        let signature =
+            self.signature(results.clone().or_not().map(Option::unwrap_or_default).boxed());
+
+        let block = group((named(Token::Fn), signature.clone(), self.block().map(Body::Block)));
+        let host = group((
+            token(Token::Extern).ignore_then(named(Token::Fn)),
+            signature,
+            token(Token::Semicolon).map(|()| Body::Host),
+        ));
+        let lemma = group((
+            named(Token::Lemma),
+            self.signature(empty().map(|()| Vec::new()).boxed()),
+            token(Token::Semicolon).map(|()| Body::Lemma),
+        ));
+        let forms =
+            choice([block.boxed(), host.boxed(), lemma.boxed(), self.core_function(results)]);
+        (token(Token::Pub).or_not().then(forms))
+            .map(|(public, (name, signature, body))| {
+                Item::Function(Function { name, public: public.is_some(), signature, body })
+            })
+            .boxed()
+    }
+
+    fn core_function(&'t self, results: Rule<'t, Vec<Param>>) -> Rule<'t, (Name, Signature, Body)> {
+        // A name with no `::` is more likely a misspelt keyword than the start of core form.
+        let starts = only_if(|at, _| self.tokens.kind(at + 1) == Token::DoubleColon);
+        let name = starts.ignore_then(self.name()).then_ignore(token(Token::DoubleColon));
+        let body = token(Token::Ellipsis).map(|()| Body::Host).or(self.core().map(Body::Core));
+        let body = body.delimited_by(token(Token::Lambda), token(Token::Colon));
+        group((name, body, self.signature(results), unlisted(Token::Semicolon).or_not()))
+            .map(|(name, body, signature, _)| (name, signature, body))
+            .boxed()
+    }
+
+    fn signature(&'t self, results: Rule<'t, Vec<Param>>) -> Rule<'t, Signature> {
+        let keyword = (token(Token::Requires).to(ClauseKind::Requires))
+            .or(token(Token::Ensures).to(ClauseKind::Ensures));
+        group((tuple(self.param()), results, self.clauses(keyword.boxed())))
+            .map(|(params, results, (clauses, end))| Signature { params, results, clauses, end })
+            .boxed()
+    }
+
+    fn spec(&'t self) -> Rule<'t, Item> {
+        let keywords = group((token(Token::Pub).or_not(), token(Token::Spec), token(Token::Fn)));
+        let result = token(Token::Arrow).ignore_then(self.ty());
+        let body = token(Token::Assign).ignore_then(self.expr()).or_not();
+        group((self.name(), tuple(self.param()), result, body))
+            .delimited_by(keywords, token(Token::Semicolon))
+            .map(|(name, params, result, body)| Item::Spec(Spec { name, params, result, body }))
+            .boxed()
+    }
+
+    fn axiom(&'t self) -> Rule<'t, Item> {
+        (self.name().then_ignore(token(Token::Colon)).then(self.expr()))
+            .delimited_by(token(Token::Axiom), token(Token::Semicolon))
+            .map(|(name, formula)| Item::Axiom { name, formula })
+            .boxed()
+    }
+}

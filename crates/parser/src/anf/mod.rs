@@ -1,0 +1,25 @@
+//! The syntax of `.anf` files, in core form and block form.
+
+pub mod ast;
+mod errors;
+mod grammar;
+mod lexer;
+mod token;
+
+use diagnostics::{Diagnostic, FileId};
+
+pub use errors::Planned;
+pub use lexer::is_name;
+
+/// Parses one file, or reports its syntax errors in source order.
+pub fn parse(text: &str, file: FileId) -> Result<ast::File, Vec<Diagnostic>> {
+    let (tokens, mut errors) = lexer::lex(text, file).map_err(|limit| vec![*limit])?;
+    let (tree, failures) = grammar::parse(&tokens).map_err(|limit| vec![*limit])?;
+    if errors.is_empty() && failures.is_empty() {
+        return Ok(tree);
+    }
+    errors.extend(errors::explain(&tokens, failures));
+    errors.sort_by_key(|error| error.span);
+    errors.truncate(crate::limits::ERRORS);
+    Err(errors)
+}

@@ -1,0 +1,23 @@
+//! How large input may be. Later passes recurse over trees, so their depth is bounded here.
+
+use diagnostics::{Code, Diagnostic, Span};
+
+/// Brackets of any kind that are open at once.
+pub const BRACKETS: usize = 1_024;
+/// Levels of a tree. Each link of an operator chain, `else if` chain or literal is one.
+pub const DEPTH: usize = 4_096;
+/// Levels of arrays within arrays.
+pub const DIMENSIONS: usize = 32;
+/// Characters in an integer literal.
+pub const DIGITS: usize = 10_000;
+/// Bytes in a string literal.
+pub const STRING_BYTES: usize = 1 << 20;
+/// Characters in a name.
+pub const NAME_LENGTH: usize = 1_024;
+/// Errors reported for one file.
+pub const ERRORS: usize = 100;
+
+/// The error for a place that has more than `limit` of `what`.
+pub fn exceeded(span: Span, limit: usize, what: &str) -> Diagnostic {
+    Diagnostic::new(Code::Limit, span, format!("more than {limit} {what}"))
+}
