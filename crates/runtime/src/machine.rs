@@ -185,7 +185,9 @@ impl<'a> State<'a> {
         builtins::apply(builtin, &mut self.in_hand, |request: &Bag| {
             let denied = self.world.deny(request).intersection(request);
             if self.machine.recording {
-                self.script.denials.push(denied.clone());
+                // A run of equal denials shares one copy.
+                let same = self.script.denials.last().filter(|last| **last == denied);
+                self.script.denials.push(same.unwrap_or(&denied).clone());
             }
             denied
         })?;

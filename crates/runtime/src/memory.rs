@@ -131,6 +131,7 @@ fn contents(value: &Value) -> usize {
     match value {
         Value::Unit | Value::Bool(_) | Value::Int(_) => 0,
         Value::Str(text) => CELL + text.len(),
+        Value::Bag(bag) if bag.is_empty() => 2 * CELL,
         Value::Bag(bag) => 16 * CELL + bag.iter().map(|(_, n)| 2 * CELL + digits(n)).sum::<usize>(),
         Value::Array(elements) => 2 * CELL + elements.iter().map(inline).sum::<usize>(),
     }
