@@ -1,5 +1,7 @@
 //! The built-in functions of core form.
 
+use logic::Op;
+
 macro_rules! builtins {
     ($($(#[$doc:meta])* $variant:ident $name:literal)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,5 +78,38 @@ builtins! {
 impl Builtin {
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|builtin| builtin.name() == name)
+    }
+
+    /// The operator of the logic that it is, where it is exactly one.
+    pub fn operator(self) -> Option<Op> {
+        Some(match self {
+            Self::Equal => Op::Eq,
+            Self::Not => Op::Not,
+            Self::Add => Op::Add,
+            Self::Sub => Op::Sub,
+            Self::Neg => Op::Neg,
+            Self::Mul => Op::Mul,
+            Self::Div => Op::Div,
+            Self::Mod => Op::Mod,
+            Self::Min => Op::Min,
+            Self::Max => Op::Max,
+            Self::Conc => Op::Concat,
+            Self::FromStr => Op::FromStr,
+            Self::Length => Op::Len,
+            Self::Read => Op::Read,
+            Self::Write => Op::Write,
+            Self::Subarray => Op::Slice,
+            Self::MapFromStr => Op::MapFromStr,
+            Self::BagOf => Op::BagOf,
+            Self::Empty | Self::Init => Op::EmptyBag,
+            Self::Single => Op::Single,
+            Self::Inter => Op::Inter,
+            Self::Union => Op::Union,
+            Self::Sum | Self::Join => Op::Sum,
+            Self::Diff => Op::Diff,
+            Self::Size => Op::Size,
+            Self::Count => Op::Count,
+            _ => return None,
+        })
     }
 }

@@ -194,6 +194,23 @@ impl Function {
         &self.locals[var.id]
     }
 
+    /// Drops the clauses that `keep` refuses, from the contract and from the body.
+    pub fn retain_clauses(&mut self, keep: &impl Fn(&Clause) -> bool) {
+        self.requires.retain(keep);
+        self.ensures.retain(keep);
+        let Body::Code(body) = &mut self.body else { return };
+        body.edit_statements(&mut |statements| {
+            statements.retain_mut(|statement| match &mut statement.kind {
+                StatementKind::Assert(clause) => keep(clause),
+                StatementKind::Loop(repeat) => {
+                    repeat.invariants.retain(keep);
+                    true
+                }
+                StatementKind::Call { .. } | StatementKind::Join { .. } => true,
+            });
+        });
+    }
+
     /// Whether the user wrote a contract, which is then all that callers know.
     pub fn has_written_contract(&self) -> bool {
         self.requires.iter().chain(&self.ensures).any(Clause::is_written)
@@ -256,5 +273,21 @@ impl Block {
             then.for_each_statement(visit);
             otherwise.for_each_statement(visit);
         }
+    }
+
+    /// Hands every list of statements to `edit`, inner ones first.
+    pub fn edit_statements(&mut self, edit: &mut impl FnMut(&mut Vec<Statement>)) {
+        for statement in &mut self.statements {
+            if let StatementKind::Join { body, .. } | StatementKind::Loop(Loop { body, .. }) =
+                &mut statement.kind
+            {
+                body.edit_statements(edit);
+            }
+        }
+        if let ExitKind::If { then, otherwise, .. } = &mut self.exit.kind {
+            then.edit_statements(edit);
+            otherwise.edit_statements(edit);
+        }
+        edit(&mut self.statements);
     }
 }

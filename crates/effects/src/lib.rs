@@ -1,1 +1,17 @@
-//! The effect-type checker.
+//! The effect-type checker: from a function and the contracts around it, the entailments that
+//! make it safe, each with the place and the clause that it comes from. Knows no solver.
+//!
+//! The rules are those of Aspinall, Maier and Stark, "Safety Guarantees from Explicit Resource
+//! Management", read forwards: the side conditions of weakening are the obligations.
+
+mod annotated;
+mod builtins;
+mod conditions;
+mod modular;
+mod path;
+mod unrolled;
+mod walk;
+
+pub use annotated::Annotated;
+pub use conditions::*;
+pub use unrolled::unrolled;

@@ -9,7 +9,6 @@ use crate::known::{Age, Known};
 use crate::matching::{Matcher, is_idle};
 use crate::quantifiers::Universal;
 
-pub(crate) const LAST_STAGE: u32 = 3;
 /// How many instances a query may have at the first stage, which is all that most goals need.
 const MOST_AT_FIRST: usize = 400_000;
 /// How many each later stage may add.

@@ -3,7 +3,7 @@
 use logic::{Op, SpecFn, Term};
 use theories::Role;
 
-use crate::ground::{Grounder, LAST_STAGE};
+use crate::ground::Grounder;
 use crate::{Fact, Finitiser, Model, Normaliser, Readings, Reason, TooLarge, model, small};
 
 pub struct Query<'a> {
@@ -29,21 +29,17 @@ impl<'a> Query<'a> {
 
     pub fn assume(&mut self, formula: Term) -> Result<(), TooLarge> {
         let normal = self.normalise(formula)?;
-        self.grounder.assume(normal);
+        self.assume_normal(normal);
         Ok(())
+    }
+
+    pub fn assume_normal(&mut self, formula: Term) {
+        self.grounder.assume(formula);
     }
 
     /// Adds the instances that the present stage calls for.
     pub fn saturate(&mut self) -> Result<(), TooLarge> {
         self.grounder.saturate()
-    }
-
-    pub fn stage(&self) -> u32 {
-        self.grounder.stage
-    }
-
-    pub fn is_at_last_stage(&self) -> bool {
-        self.grounder.stage == LAST_STAGE
     }
 
     /// Goes on to the next stage, which tries more axioms at more terms.

@@ -1,1 +1,95 @@
-//! Obligations to verdicts and counterexamples.
+//! Takes an `.anf` program from its obligations to verdicts, counterexamples and warnings.
+
+mod assumptions;
+mod blame;
+mod dump;
+mod explain;
+mod judge;
+mod pool;
+mod sweep;
+mod warnings;
+mod witness;
+
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anf::Program;
+use diagnostics::{Findings, Sources};
+use effects::Annotated;
+use prover::{Axioms, Prover};
+use rayon::prelude::*;
+use smt::{Backend, Budget};
+use tracing::info_span;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub backend: Backend,
+    /// The budget of one solver call.
+    pub rlimit: u64,
+    pub timeout: Option<Duration>,
+    /// None for one worker on each core.
+    pub jobs: Option<NonZeroUsize>,
+    pub dump_smt: Option<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            backend: Backend::Linked,
+            rlimit: 4_000_000,
+            timeout: None,
+            jobs: None,
+            dump_smt: None,
+        }
+    }
+}
+
+/// What every step of the verification reads.
+struct Task<'a> {
+    annotated: &'a Annotated,
+    program: &'a Program,
+    sources: &'a Sources,
+    prover: Prover<'a>,
+}
+
+pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Findings {
+    pool::with_workers(settings.jobs, || {
+        let deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let mut prover = Prover {
+            specs: &program.specs,
+            axioms: &Axioms::new(program.axioms.iter().map(|axiom| axiom.formula), &program.specs),
+            infinity: program.infinity,
+            backend: &settings.backend,
+            budget: Budget { rlimit: settings.rlimit, deadline },
+        };
+        let contradiction = warnings::contradictory_axioms(program, &prover);
+        let anything = Axioms::contradictory();
+        if contradiction.is_some() {
+            prover.axioms = &anything;
+        }
+        let calls = anf::CallGraph::new(program);
+        let annotated = Annotated::new(
+            program.clone(),
+            program.function_ids().filter(|&id| !calls.is_recursive(id)).collect::<BTreeSet<_>>(),
+        );
+        let task = Task { annotated: &annotated, program: annotated.program(), sources, prover };
+
+        let sweeps: Vec<_> = info_span!("prove").in_scope(|| {
+            let ids: Vec<_> = annotated.checked().collect();
+            ids.into_par_iter().map(|id| sweep::sweep(&task, id)).collect()
+        });
+        let mut findings = info_span!("judge").in_scope(|| judge::judge(&task, &sweeps));
+        match contradiction {
+            Some(warning) => findings.diagnostics.push(warning),
+            None => findings.diagnostics.extend(warnings::of_functions(&task, &sweeps)),
+        }
+        if let Some(folder) = &settings.dump_smt {
+            findings.diagnostics.extend(dump::scripts(&task, folder).err());
+        }
+        findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        findings.assumptions = assumptions::of(program, sources);
+        findings
+    })
+}

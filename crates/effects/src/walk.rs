@@ -1,0 +1,294 @@
+//! Walks a function's body with terms for values: the rules for `let`, `if`, `ret` and joins.
+
+use anf::{Atom, Block, Body, Callee, Clause, ExitKind, FunctionId, Loop, Origin, Program};
+use anf::{Statement, StatementKind};
+use diagnostics::{Code, Span};
+use logic::{Sort, Term, Var};
+
+use crate::path::Path;
+use crate::{Conditions, Moment, Obligation, Source, Step, Symbol};
+
+/// How to get past calls and loops: by their clauses, or by going through them.
+pub(crate) trait Strategy: Sized {
+    /// Which clauses count.
+    fn heeds(clause: &Clause) -> bool;
+
+    /// A call of a function that has a body.
+    fn call(walker: &mut Walker<Self>, callee: FunctionId, call: Path, span: Span) -> Path;
+
+    /// A loop that is entered on `entry`, with the values of its parameters.
+    fn repeat(
+        walker: &mut Walker<Self>,
+        frame: &mut Frame,
+        repeat: &Loop,
+        entry: Path,
+        span: Span,
+    ) -> Path;
+}
+
+pub(crate) struct Walker<'a, S> {
+    pub program: &'a Program,
+    pub strategy: S,
+    pub conditions: Conditions,
+    /// The function whose conditions these are.
+    root: FunctionId,
+}
+
+/// One activation of a function.
+pub(crate) struct Frame {
+    pub function: FunctionId,
+    values: Vec<Option<Term>>,
+    returns: Vec<Path>,
+}
+
+/// The paths that end the innermost join or loop, and those that go round it again.
+#[derive(Default)]
+pub(crate) struct Exits {
+    pub leaves: Vec<Path>,
+    pub continues: Vec<Path>,
+}
+
+impl Frame {
+    pub fn bind(&mut self, vars: &[Var], values: &[Term]) {
+        vars.iter().zip(values).for_each(|(var, &value)| self.values[var.id] = Some(value));
+    }
+
+    /// `formula` in terms of the symbols.
+    pub fn read(&self, formula: Term) -> Term {
+        formula.substitute(|var| Some(self.values[var.id].expect("variables are bound before use")))
+    }
+
+    fn atoms(&self, atoms: &[Atom]) -> Vec<Term> {
+        atoms.iter().map(|atom| self.read(atom.term())).collect()
+    }
+}
+
+impl<'a, S: Strategy> Walker<'a, S> {
+    /// The rule for a whole function or lemma: from its `requires`, show its `ensures`.
+    pub fn check(program: &'a Program, root: FunctionId, strategy: S) -> Conditions {
+        let mut walker = Self { program, strategy, conditions: Conditions::default(), root };
+        let function = &program[root];
+        let args = walker.symbols(root, &function.params, Source::Parameter);
+        let (mut frame, always) = (walker.frame(root, &args), Term::bool(true));
+        walker.assume(&frame, &function.requires, always);
+        walker.probe(&frame, always, Some(function.span));
+        match &function.body {
+            Body::Code(_) => _ = walker.body(&mut frame, always),
+            Body::Lemma => walker.ensure(&frame, always, None),
+            Body::Host => {
+                let results = walker.symbols(root, &function.results, Source::Parameter);
+                frame.bind(&function.results, &results);
+                walker.assume(&frame, &function.ensures, always);
+                walker.probe(&frame, always, Some(function.span));
+            }
+        }
+        walker.conditions
+    }
+
+    pub fn frame(&self, function: FunctionId, args: &[Term]) -> Frame {
+        let values = vec![None; self.program[function].locals.len()];
+        let mut frame = Frame { function, values, returns: Vec::new() };
+        frame.bind(&self.program[function].params, args);
+        frame
+    }
+
+    /// Goes through the body of the frame's function; each `return` must meet its `ensures`.
+    pub fn body(&mut self, frame: &mut Frame, guard: Term) -> Path {
+        let function = &self.program[frame.function];
+        let Some(block) = function.code() else { return Path::dead() };
+        self.block(frame, block, guard, &mut Exits::default());
+        Path::merge(std::mem::take(&mut frame.returns))
+    }
+
+    fn ensure(&mut self, frame: &Frame, guard: Term, at: Option<Span>) {
+        let site = Site { code: Code::Postcondition, span: at, moment: Moment::Here, guard };
+        self.require(frame, &self.program[frame.function].ensures, site, frame.function);
+    }
+
+    pub fn block(&mut self, frame: &mut Frame, block: &Block, mut guard: Term, exits: &mut Exits) {
+        self.probe(frame, guard, block.start);
+        for (at, statement) in block.statements.iter().enumerate() {
+            if guard.as_bool() == Some(false) {
+                return;
+            }
+            let after = self.statement(frame, statement, guard);
+            if after != guard {
+                let next = block.statements.get(at + 1).map_or(block.exit.span, |next| next.span);
+                let is_written =
+                    at + 1 < block.statements.len() && next.start >= statement.span.end;
+                self.probe(frame, after, is_written.then_some(next));
+            }
+            guard = after;
+        }
+        if guard.as_bool() != Some(false) {
+            self.exit(frame, block, guard, exits);
+        }
+    }
+
+    fn exit(&mut self, frame: &mut Frame, block: &Block, guard: Term, exits: &mut Exits) {
+        match &block.exit.kind {
+            ExitKind::Leave(atoms) => exits.leaves.push(Path { guard, values: frame.atoms(atoms) }),
+            ExitKind::Continue(atoms) => {
+                exits.continues.push(Path { guard, values: frame.atoms(atoms) })
+            }
+            ExitKind::Return(atoms) => {
+                let values = frame.atoms(atoms);
+                frame.bind(&self.program[frame.function].results, &values);
+                self.ensure(frame, guard, Some(block.exit.span));
+                frame.returns.push(Path { guard, values });
+            }
+            ExitKind::If { test, then, otherwise } => {
+                let test = frame.read(test.term());
+                let test = if test.sort() == Sort::Int { !test.equals(Term::int(0)) } else { test };
+                self.block(frame, then, guard.and(test), exits);
+                self.block(frame, otherwise, guard.and(!test), exits);
+            }
+        }
+    }
+
+    /// Gives the condition under which a run gets past the statement.
+    fn statement(&mut self, frame: &mut Frame, statement: &Statement, guard: Term) -> Term {
+        let span = statement.span;
+        let (binds, after) = match &statement.kind {
+            StatementKind::Call { binds, callee, args } => {
+                let call = Path { guard, values: frame.atoms(args) };
+                (binds, self.call(frame, *callee, binds, call, span))
+            }
+            StatementKind::Join { binds, body } => (binds, self.join(frame, body, guard)),
+            StatementKind::Loop(repeat) => {
+                let entry = Path { guard, values: frame.atoms(&repeat.inits) };
+                (&repeat.binds, S::repeat(self, frame, repeat, entry, span))
+            }
+            StatementKind::Assert(clause) => {
+                let site = Site { code: Code::Assertion, span: None, moment: Moment::Here, guard };
+                self.require(frame, std::slice::from_ref(clause), site, frame.function);
+                return guard;
+            }
+        };
+        frame.bind(binds, &after.values);
+        after.guard
+    }
+
+    fn join(&mut self, frame: &mut Frame, body: &Block, guard: Term) -> Path {
+        let mut exits = Exits::default();
+        self.block(frame, body, guard, &mut exits);
+        Path::merge(exits.leaves)
+    }
+
+    fn call(
+        &mut self,
+        frame: &Frame,
+        callee: Callee,
+        binds: &[Var],
+        call: Path,
+        span: Span,
+    ) -> Path {
+        let callee = match callee {
+            Callee::Builtin(builtin) => return self.builtin(frame, builtin, binds, call, span),
+            Callee::Function(callee) => callee,
+        };
+        let site = Site {
+            code: Code::Precondition,
+            span: Some(span),
+            moment: Moment::Here,
+            guard: call.guard,
+        };
+        let inner = self.frame(callee, &call.values);
+        self.require(&inner, &self.program[callee].requires, site, frame.function);
+        if self.program[callee].code().is_some() {
+            return S::call(self, callee, call, span);
+        }
+        let Path { guard, values } = self.by_contract(callee, call, span);
+        self.conditions.steps.push(Step::Input {
+            guard,
+            host: Some(callee),
+            values: values.clone(),
+        });
+        Path { guard, values }
+    }
+
+    /// Results of which only the callee's `ensures` is known.
+    pub fn by_contract(&mut self, callee: FunctionId, call: Path, span: Span) -> Path {
+        let function = &self.program[callee];
+        let values = self.symbols(callee, &function.results, Source::Call { callee, span });
+        let mut inner = self.frame(callee, &call.values);
+        inner.bind(&function.results, &values);
+        self.assume(&inner, &function.ensures, call.guard);
+        Path { values, ..call }
+    }
+
+    /// The invariants must hold of the values that `path` starts a turn with.
+    pub fn start_turn(&mut self, frame: &mut Frame, repeat: &Loop, path: &Path, moment: Moment) {
+        frame.bind(&repeat.params, &path.values);
+        let site = Site { code: Code::Invariant, span: None, moment, guard: path.guard };
+        self.require(frame, &repeat.invariants, site, frame.function);
+    }
+
+    pub fn assume(&mut self, frame: &Frame, clauses: &[Clause], guard: Term) {
+        for clause in clauses.iter().filter(|clause| S::heeds(clause)) {
+            self.fact(guard.implies(frame.read(clause.formula)));
+        }
+    }
+
+    pub fn fact(&mut self, fact: Term) {
+        if fact.as_bool() != Some(true) {
+            self.conditions.steps.push(Step::Fact(fact));
+        }
+    }
+
+    /// Each of the frame's `clauses` is an obligation that arises in the body of `function`.
+    fn require(&mut self, frame: &Frame, clauses: &[Clause], site: Site, function: FunctionId) {
+        for (at, clause) in clauses.iter().enumerate().filter(|(_, clause)| S::heeds(clause)) {
+            // Nothing follows a `return` or a turn but its other clauses. A guess must not prop
+            // up other guesses, except as an assertion, whose whole use is what follows it.
+            let is_last = at + 1 == clauses.len() && site.code != Code::Precondition;
+            let assumed =
+                site.code == Code::Assertion || (clause.origin != Origin::Inferred && !is_last);
+            self.oblige(Obligation {
+                guard: site.guard,
+                claim: frame.read(clause.formula),
+                code: site.code,
+                span: site.span.unwrap_or(clause.span),
+                clause: Some((frame.function, clause.clone())),
+                moment: site.moment,
+                function,
+                assumed,
+            });
+        }
+    }
+
+    pub fn oblige(&mut self, obligation: Obligation) {
+        if obligation.goal().as_bool() != Some(true) {
+            self.conditions.steps.push(Step::Obligation(obligation));
+        }
+    }
+
+    fn probe(&mut self, frame: &Frame, guard: Term, span: Option<Span>) {
+        if let Some(span) = span.filter(|_| frame.function == self.root) {
+            self.conditions.steps.push(Step::Probe { guard, span });
+        }
+    }
+
+    /// A new symbol for each of `owner`'s variables `vars`.
+    pub fn symbols(&mut self, owner: FunctionId, vars: &[Var], source: Source) -> Vec<Term> {
+        let name = |var: Var| self.program[owner].local(var).name.clone();
+        let named: Vec<_> = vars.iter().map(|&var| (name(var), var.sort)).collect();
+        named.into_iter().map(|(name, sort)| self.symbol(name, sort, source)).collect()
+    }
+
+    pub fn symbol(&mut self, name: Option<String>, sort: Sort, source: Source) -> Term {
+        let var = Var { id: self.conditions.symbols.len(), sort };
+        self.conditions.symbols.push(Symbol { var, name, source });
+        var.into()
+    }
+}
+
+/// Where clauses fall due.
+#[derive(Clone, Copy)]
+struct Site {
+    code: Code,
+    /// None to point at each clause itself.
+    span: Option<Span>,
+    moment: Moment,
+    guard: Term,
+}

@@ -1,0 +1,164 @@
+//! One growing query in one solver.
+
+use logic::{Int, Op, Sort, Term, Value};
+use smt::{Answer, Datum, Solver};
+use vcgen::{Fact, Model, Query, Reading, Readings, names};
+
+use crate::{Doubt, Prover};
+
+pub struct Session<'a> {
+    pub(crate) query: Query<'a>,
+    solver: Box<dyn Solver>,
+    infinity: bool,
+    switches: usize,
+    /// Implies what was learnt before the latest case; none before the first.
+    learnt: Option<Term>,
+    recent: Vec<Term>,
+    /// All that the solver was told.
+    told: Vec<Fact>,
+    /// Whether instances were left out for want of room. That costs proofs, never soundness.
+    pub(crate) truncated: bool,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(prover: &Prover<'a>) -> Result<Self, Doubt> {
+        Ok(Self {
+            query: Query::new(prover.specs, prover.infinity),
+            solver: prover.backend.start(prover.budget)?,
+            infinity: prover.infinity,
+            switches: 0,
+            learnt: None,
+            recent: Vec::new(),
+            told: Vec::new(),
+            truncated: false,
+        })
+    }
+
+    pub fn assume(&mut self, formula: Term) -> Result<(), Doubt> {
+        Ok(self.query.assume(formula)?)
+    }
+
+    /// Adds a fact that the cases made from now on rest on, and earlier ones do not.
+    pub fn learn(&mut self, fact: Term) {
+        self.recent.push(fact);
+    }
+
+    /// A formula that implies `formula` and all that was learnt so far.
+    pub fn case(&mut self, formula: Term) -> Result<Term, Doubt> {
+        let recent = std::mem::take(&mut self.recent);
+        self.learnt = Some(match self.learnt {
+            None => {
+                recent.into_iter().try_for_each(|fact| self.assume(fact))?;
+                Term::bool(true)
+            }
+            Some(earlier) if recent.is_empty() => earlier,
+            Some(earlier) => self.switch(Term::all(recent.into_iter().chain([earlier])))?,
+        });
+        Ok(Term::all(self.learnt.into_iter().chain([formula])))
+    }
+
+    /// A new `bool` that implies `formula`.
+    fn switch(&mut self, formula: Term) -> Result<Term, Doubt> {
+        self.switches += 1;
+        let switch = names::switch(self.switches);
+        self.assume(Term::new(Op::Implies, [switch, formula]))?;
+        Ok(switch)
+    }
+
+    /// Goes on to the next stage of instantiation.
+    pub fn deepen(&mut self) {
+        self.truncated |= self.query.deepen().is_err();
+    }
+
+    /// Whether the instances so far leave room for all that was assumed, and for `switches`.
+    pub fn is_possible(&mut self, switches: &[Term]) -> Result<bool, Doubt> {
+        self.truncated |= self.query.saturate().is_err();
+        for fact in self.query.take_facts() {
+            self.solver.assert(fact.formula);
+            self.told.push(fact);
+        }
+        Ok(self.solver.check(switches)? == Answer::Satisfiable)
+    }
+
+    /// The cases that the instances leave room for. One query settles them all where none is
+    /// possible, and the answer does not depend on which models the solver picks.
+    pub fn possible<T>(&mut self, cases: Vec<(T, Term)>) -> Result<Vec<(T, Term)>, Doubt> {
+        let possible = self.sift(&cases, |open| open)?;
+        Ok(cases
+            .into_iter()
+            .zip(possible)
+            .filter_map(|(case, kept)| kept.then_some(case))
+            .collect())
+    }
+
+    /// The other cases. This is the faster way where most are possible, and later ones lie
+    /// beyond earlier ones.
+    pub fn impossible<T>(&mut self, cases: Vec<(T, Term)>) -> Result<Vec<T>, Doubt> {
+        let possible = self.sift(&cases, |open| &open[open.len() - 1..])?;
+        Ok(cases
+            .into_iter()
+            .zip(possible)
+            .filter_map(|(case, kept)| (!kept).then_some(case.0))
+            .collect())
+    }
+
+    fn sift<T>(
+        &mut self,
+        cases: &[(T, Term)],
+        pick: fn(&[usize]) -> &[usize],
+    ) -> Result<Vec<bool>, Doubt> {
+        let mut spelled = Vec::new();
+        for &(_, case) in cases {
+            self.switch(case)?;
+            spelled.push(self.query.normalise(case)?);
+        }
+        let mut possible = vec![false; cases.len()];
+        let mut open: Vec<_> =
+            (0..cases.len()).filter(|&at| spelled[at].as_bool() != Some(false)).collect();
+        while !open.is_empty() {
+            let asked = pick(&open).to_vec();
+            let any = self.switch(Term::any(asked.iter().map(|&at| cases[at].1)))?;
+            if !self.is_possible(&[any])? {
+                open.retain(|at| asked.binary_search(at).is_err());
+                continue;
+            }
+            let readings = self.read(&open.iter().map(|&at| spelled[at]).collect::<Vec<_>>())?;
+            for (&at, reading) in open.iter().zip(readings) {
+                possible[at] = reading == Reading::Scalar(Value::Bool(true));
+            }
+            if !asked.iter().any(|&at| possible[at]) {
+                return Err(smt::Failure::Broken("the solver's model is not one".into()).into());
+            }
+            open.retain(|&at| !possible[at]);
+        }
+        Ok(possible)
+    }
+
+    /// The values of terms of the query in the last model.
+    pub(crate) fn read(&mut self, terms: &[Term]) -> Result<Vec<Reading>, Doubt> {
+        let mut asked: Vec<_> = terms.iter().map(|&term| self.query.for_solver(term)).collect();
+        let has_inf = self.infinity && terms.iter().any(|term| term.sort() == Sort::Int);
+        asked.extend(has_inf.then(|| Term::int(Int::Inf)));
+        let mut data = self.solver.values(&asked)?;
+        let inf = data.pop_if(|_| has_inf);
+        let reading = |datum: Datum| match datum {
+            _ if Some(&datum) == inf.as_ref() => Reading::Scalar(Value::Int(Int::Inf)),
+            Datum::Bool(truth) => Reading::Scalar(Value::Bool(truth)),
+            Datum::Int(n) => Reading::Scalar(Value::int(n)),
+            Datum::Element(name) => Reading::Class(name),
+        };
+        Ok(data.into_iter().map(reading).collect())
+    }
+
+    /// What the last model suggests.
+    pub fn models(&mut self) -> Result<Vec<Model>, Doubt> {
+        let watched = self.query.watched();
+        let readings: Readings = watched.iter().copied().zip(self.read(&watched)?).collect();
+        Ok(self.query.models(&readings))
+    }
+
+    /// All that the solver has been told, in order.
+    pub fn facts(&self) -> &[Fact] {
+        &self.told
+    }
+}

@@ -1,0 +1,117 @@
+//! Proves one function's obligations: all in one query, then one by one those that are left.
+
+use anf::FunctionId;
+use diagnostics::Span;
+use effects::{Conditions, Obligation, Step};
+use logic::Term;
+use prover::{Decision, Doubt, Entailment, Model, Prover, Session, refutation};
+use smt::Failure;
+use tracing::{debug_span, info_span};
+
+use crate::{Task, pool};
+
+/// A function with this many false obligations is not examined further.
+const MOST_REFUTED: usize = 8;
+
+pub(crate) struct Sweep {
+    pub function: FunctionId,
+    pub conditions: Conditions,
+    /// The obligations that were not proved.
+    pub open: Vec<Open>,
+    /// If all were proved: the guard and place of each probe that no run gets to.
+    pub dead: Vec<(Term, Span)>,
+}
+
+pub(crate) struct Open {
+    /// Its position among the steps.
+    pub at: usize,
+    pub obligation: Obligation,
+    /// Values under which it is false, or why there is no telling.
+    pub refutation: Result<Model, Doubt>,
+}
+
+pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
+    let _span = info_span!("function", name = task.program[function].name).entered();
+    let conditions = task.annotated.conditions(function);
+    let all = || (conditions.obligations().map(|(at, _)| at).collect(), Vec::new());
+    let (left, dead) = together(task, &conditions).unwrap_or_else(|_| all());
+    let open = if left.is_empty() {
+        Vec::new()
+    } else {
+        pool::reproducibly(|| singly(task, &conditions, &left))
+    };
+    Sweep { function, dead: if open.is_empty() { dead } else { Vec::new() }, conditions, open }
+}
+
+pub(crate) fn entailment(
+    prover: &Prover,
+    conditions: &Conditions,
+    at: usize,
+    goal: Term,
+) -> Entailment {
+    prover.entailment(conditions.knowledge_before(at), goal)
+}
+
+type Remains = (Vec<usize>, Vec<(Term, Span)>);
+
+/// The positions of the obligations that one query does not settle, and the dead probes.
+fn together(task: &Task, conditions: &Conditions) -> Result<Remains, Doubt> {
+    let is_plain =
+        |step: &Step| matches!(step, Step::Probe { guard, .. } if guard.as_bool() == Some(true));
+    if conditions.steps.iter().all(is_plain) {
+        return Ok(Remains::default());
+    }
+    let prover = &task.prover;
+    let mut session = Session::new(prover)?;
+    for axiom in prover.axioms.bearing_on(conditions.formulas(), prover.specs) {
+        session.learn(axiom);
+    }
+    let (mut goals, mut probes) = (Vec::new(), Vec::new());
+    for (at, step) in conditions.steps.iter().enumerate() {
+        match step {
+            Step::Obligation(obligation) => {
+                let line = task.sources.position(obligation.span).line;
+                let _span = debug_span!("obligation", code = %obligation.code, line).entered();
+                goals.push((at, session.case(refutation(obligation.goal()))?));
+            }
+            Step::Probe { guard, span } => probes.push(((*guard, *span), session.case(*guard)?)),
+            Step::Fact(_) | Step::Input { .. } => {}
+        }
+        step.knowledge().into_iter().for_each(|fact| session.learn(fact));
+    }
+    let mut left = session.possible(goals)?;
+    if !left.is_empty() {
+        session.deepen();
+        left = session.possible(left.clone()).unwrap_or(left);
+    }
+    // A warning is not worth a verdict, so trouble here only means that there is none.
+    let dead = session.impossible(probes).unwrap_or_default();
+    Ok((left.into_iter().map(|(at, _)| at).collect(), dead))
+}
+
+fn singly(task: &Task, conditions: &Conditions, left: &[usize]) -> Vec<Open> {
+    let mut open: Vec<Open> = Vec::new();
+    for (at, obligation) in
+        conditions.obligations().filter(|(at, _)| left.binary_search(at).is_ok())
+    {
+        let line = task.sources.position(obligation.span).line;
+        let _span = info_span!("obligation", code = %obligation.code, line).entered();
+        let refutation = match task.prover.decide(&entailment(
+            &task.prover,
+            conditions,
+            at,
+            obligation.goal(),
+        )) {
+            Decision::Proved => continue,
+            Decision::Refuted(model) => Ok(model),
+            Decision::Undecided(doubt) => Err(doubt),
+        };
+        let is_fatal =
+            matches!(refutation, Err(Doubt::Solver(Failure::Broken(_) | Failure::OutOfTime)));
+        open.push(Open { at, obligation: obligation.clone(), refutation });
+        if is_fatal || open.iter().filter(|each| each.refutation.is_ok()).count() == MOST_REFUTED {
+            break;
+        }
+    }
+    open
+}

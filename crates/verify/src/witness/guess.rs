@@ -1,0 +1,131 @@
+//! Small random inputs, from a fixed seed. They find what solvers are bad at: products, strings,
+//! and faults after many turns.
+
+use anf::{Atom, Function, Program, StatementKind};
+use fastrand::Rng;
+use logic::{Bag, Int, Interpretation, OrderedSet, Sort, Term, Text, Value};
+use runtime::World;
+
+use super::Hunt;
+
+const TRIALS: usize = 1500;
+/// A function that keeps running out of fuel gets fewer trials.
+const MOST_EXHAUSTED: u64 = 60;
+const FUEL: u64 = 3000;
+const WORDS: [&str; 6] = ["a", "b", "", "ab", "c", "ba"];
+
+pub(super) fn at_random(hunt: &mut Hunt) {
+    let mut dice = Dice::new(hunt);
+    let params = &hunt.task.program[hunt.root].params;
+    for trial in 0..TRIALS {
+        if hunt.wanted.is_empty()
+            || hunt.exhausted.get() > MOST_EXHAUSTED
+            || hunt.task.prover.budget.time_left().is_err()
+        {
+            return;
+        }
+        dice.reach = 2 + trial * 6 / TRIALS;
+        let args: Vec<_> = params.iter().map(|param| dice.value(param.sort)).collect();
+        hunt.keep(hunt.attempt(&args, &mut dice, &Interpretation::new(), FUEL));
+    }
+}
+
+struct Dice {
+    rng: Rng,
+    /// How far from zero small numbers and lengths go.
+    reach: usize,
+    numbers: Vec<Int>,
+    words: Vec<Text>,
+}
+
+impl Dice {
+    fn new(hunt: &Hunt) -> Self {
+        let constants = constants(hunt);
+        let around = |n: &Int| [-1, 0, 1].map(|step| n + &Int::from(step));
+        let numbers = constants.iter().filter_map(|constant| constant.as_int()).flat_map(around);
+        let inf = hunt.task.program.infinity.then_some(Int::Inf);
+        let words = constants.iter().filter_map(|constant| constant.as_const()?.as_text().cloned());
+        Self {
+            rng: Rng::with_seed(0),
+            reach: 2,
+            numbers: numbers.chain(inf).collect(),
+            words: words.collect(),
+        }
+    }
+
+    fn value(&mut self, sort: Sort) -> Value {
+        match sort {
+            Sort::Unit => Value::Unit,
+            Sort::Bool => Value::Bool(self.rng.bool()),
+            Sort::Int => Value::Int(self.number()),
+            Sort::Str | Sort::Res => Value::Str(self.word()),
+            Sort::Bag => {
+                let entries = self.rng.usize(..=self.reach + 1);
+                Value::Bag((0..entries).map(|_| (self.word(), self.number())).collect())
+            }
+            Sort::Array(element) => {
+                let length = self.rng.usize(..=self.reach);
+                Value::array((0..length).map(|_| self.value(*element)))
+            }
+        }
+    }
+
+    fn number(&mut self) -> Int {
+        let reach = self.reach as i64;
+        match self.rng.u8(..8) {
+            0 | 1 if let Some(n) = self.rng.choice(&self.numbers) => n.clone(),
+            2 => self.rng.i64(-reach..=0).into(),
+            3 => self.rng.i64(0..=reach * reach).into(),
+            _ => self.rng.i64(0..=reach).into(),
+        }
+    }
+
+    fn word(&mut self) -> Text {
+        match self.rng.u8(..3) {
+            0 if let Some(word) = self.rng.choice(&self.words) => word.clone(),
+            _ => WORDS[self.rng.usize(..self.reach.min(WORDS.len()))].into(),
+        }
+    }
+}
+
+impl World for Dice {
+    fn answer(&mut self, host: &Function, _: &[Value]) -> Vec<Value> {
+        host.results.iter().map(|result| self.value(result.sort)).collect()
+    }
+
+    fn deny(&mut self, request: &Bag) -> Bag {
+        match self.rng.u8(..6) {
+            0 => request.clone(),
+            1 => request.iter().map(|(name, _)| (name.clone(), self.rng.u8(..2).into())).collect(),
+            _ => Bag::default(),
+        }
+    }
+}
+
+/// The literals in the function and in all that it calls, for faults tend to lie near them.
+fn constants(hunt: &Hunt) -> Vec<Term> {
+    let mut reached = OrderedSet::from_iter([hunt.root]);
+    let mut terms = Vec::new();
+    let mut next = 0;
+    while let Some(&id) = reached.get_index(next) {
+        reached.extend(hunt.task.annotated.calls().callees(id));
+        terms.extend(written_terms(hunt.task.program, id));
+        next += 1;
+    }
+    Term::subterms(terms).into_iter().filter(|term| term.as_const().is_some()).collect()
+}
+
+fn written_terms(program: &Program, id: anf::FunctionId) -> Vec<Term> {
+    let function = &program[id];
+    let clauses =
+        function.requires.iter().chain(&function.ensures).filter(|clause| clause.is_written());
+    let mut terms: Vec<_> = clauses.map(|clause| clause.formula).collect();
+    if let Some(body) = function.code() {
+        body.for_each_statement(&mut |statement| match &statement.kind {
+            StatementKind::Call { args, .. } => terms.extend(args.iter().copied().map(Atom::term)),
+            StatementKind::Assert(clause) if clause.is_written() => terms.push(clause.formula),
+            _ => {}
+        });
+    }
+    terms
+}
