@@ -147,6 +147,8 @@ fn every_span_is_drawn_at_its_own_place() {
                 });
                 let place = report.sources.place(Span::new(FileId::default(), start..end));
                 let shown = render::human(&report, false);
+                let line = report.sources[FileId::default()].position(start).line;
+                assert!(shown.contains(&format!("\n {line} │")), "{shown}");
                 assert!(shown.contains(&format!(" {place} ")) && shown.contains("─ L"), "{shown}");
             }
         }

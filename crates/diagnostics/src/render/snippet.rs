@@ -42,8 +42,7 @@ fn draw_file(source: &Source, place: &str, marks: &[Mark], color: Option<Color>)
     for mark in marks {
         by_line.entry(source.position(mark.span.start).line).or_default().push(mark);
     }
-    let first_line = by_line.keys().next().copied().unwrap_or(1);
-    let (mut excerpt, mut labels, mut reached) = (Vec::new(), Vec::new(), first_line);
+    let (mut excerpt, mut labels, mut reached) = (Vec::new(), Vec::new(), 1);
     for (line, mut marks) in by_line {
         excerpt.extend(std::iter::repeat_n('\n', line - reached));
         reached = line;
@@ -68,11 +67,11 @@ fn draw_file(source: &Source, place: &str, marks: &[Mark], color: Option<Color>)
         .with_config(Config::new().with_color(color.is_some()))
         .with_labels(labels)
         .finish()
-        .write((PLACE, excerpt.with_display_line_offset(first_line - 1)), &mut drawn);
+        .write((PLACE, excerpt), &mut drawn);
     let drawn = written.map(|()| String::from_utf8_lossy(&drawn)).unwrap_or_default();
     // Its headline gives way to ours, and the place in the excerpt to the real one.
     let body: String = drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect();
-    body.replacen(&format!("{PLACE}:{first_line}:1"), &printable(place), 1)
+    body.replacen(&format!("{PLACE}:1:1"), &printable(place), 1)
 }
 
 const PLACE: &str = "place";
