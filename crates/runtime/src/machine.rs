@@ -192,7 +192,7 @@ impl<'a> State<'a> {
             denied
         })?;
         for result in &self.in_hand {
-            memory::check_size(result)?;
+            self.meter.check_size(result)?;
             self.meter.charge(before.allocated(result));
         }
         self.check_memory()

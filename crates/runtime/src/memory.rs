@@ -13,7 +13,7 @@ use crate::outcome::Fault;
 
 pub const DEFAULT_LIMIT: usize = 512 << 20;
 /// Larger integers would fit, but one product of them takes seconds.
-const INTEGER_BITS: usize = 1 << 20;
+const INTEGER_BITS: u64 = 1 << 20;
 
 /// What a value takes where it is stored, and what a frame, an event or an entry of a multiset
 /// is counted as.
@@ -32,6 +32,20 @@ impl Meter {
 
     pub fn charge(&mut self, bytes: usize) {
         self.charged += bytes;
+    }
+
+    /// Fails on a value that one more step could make far too large.
+    pub fn check_size(&self, value: &Value) -> Result<(), Box<Fault>> {
+        let message = match value {
+            Value::Int(Int::Finite(n)) if n.bits() > INTEGER_BITS => {
+                format!("an integer grows past {INTEGER_BITS} bits")
+            }
+            Value::Str(text) if text.len() > self.limit / 8 => {
+                format!("a string grows past {} bytes", self.limit / 8)
+            }
+            _ => return Ok(()),
+        };
+        Err(Fault::new(Code::Limit, message))
     }
 
     pub fn census_is_due(&self) -> bool {
@@ -54,16 +68,6 @@ impl Meter {
         self.charged = 0;
         self.allowance = (self.limit - used).max(self.limit / 4);
         Ok(())
-    }
-}
-
-/// Fails on an integer that is too large to go on with.
-pub fn check_size(value: &Value) -> Result<(), Box<Fault>> {
-    match value {
-        Value::Int(Int::Finite(n)) if n.bits() > INTEGER_BITS as u64 => {
-            Err(Fault::new(Code::Limit, format!("an integer grows past {INTEGER_BITS} bits")))
-        }
-        _ => Ok(()),
     }
 }
 

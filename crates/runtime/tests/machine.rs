@@ -51,7 +51,10 @@ fn runaway_programs_meet_a_limit() {
     for (body, message) in [
         ("return 1 + main();", LIMIT),
         ("var n = 2; while true { n = n * n; } return n;", "an integer grows past 1048576 bits"),
-        ("var s = \"ab\"; while true { s = s ++ s; } return 0;", LIMIT),
+        (
+            "var s = \"ab\"; while true { s = s ++ s; } return 0;",
+            "a string grows past 524288 bytes",
+        ),
         ("var a = [0]; while true { a = a[len(a) := 0]; } return 0;", LIMIT),
         (
             "var a = [[0]]; while true { let b = a[len(a) - 1]; a = a[len(a) := b[len(b) := 0]]; } return 0;",
