@@ -58,7 +58,7 @@ impl Prover<'_> {
             (truth == Ok(true)).then(|| model.clone())
         };
         match self.search(&entailment.question(), Effort::Full, is_real) {
-            Search::Impossible => Decision::Proved,
+            Search::Impossible(_) => Decision::Proved,
             Search::Found(model) => Decision::Refuted(model),
             Search::Abandoned(doubt) => Decision::Undecided(doubt),
             Search::Exhausted => Decision::Undecided(Doubt::about(violated, stuck, self.specs)),

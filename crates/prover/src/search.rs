@@ -6,8 +6,8 @@ use vcgen::{Fact, Model};
 use crate::{Doubt, Prover, Session, sizes};
 
 pub enum Search<T> {
-    /// The formulas contradict each other.
-    Impossible,
+    /// The formulas contradict each other, by these facts.
+    Impossible(Vec<Fact>),
     Found(T),
     /// All was tried, and no model passed the test.
     Exhausted,
@@ -36,7 +36,7 @@ enum Step {
 use Step::{Ask, Deepen, Sizes, Small};
 
 const BRIEF: &[Step] = &[Ask, Deepen, Small(2), Small(4)];
-const FURTHER: &[Step] = &[Sizes, Deepen, Small(7), Deepen, Sizes, Small(12)];
+const FURTHER: &[Step] = &[Sizes, Deepen, Small(7), Deepen, Small(12)];
 
 impl<'a> Prover<'a> {
     /// `accept` tests each candidate model, and has the last word on whether it is real.
@@ -44,23 +44,22 @@ impl<'a> Prover<'a> {
         &self,
         formulas: &[Term],
         effort: Effort,
-        mut accept: impl FnMut(&Model) -> Option<T>,
+        accept: impl FnMut(&Model) -> Option<T>,
     ) -> Search<T> {
-        let outcome = self
-            .open(formulas)
-            .and_then(|mut session| self.follow_steps(&mut session, formulas, effort, &mut accept));
-        outcome.unwrap_or_else(Search::Abandoned)
+        self.follow_steps(formulas, effort, accept).unwrap_or_else(Search::Abandoned)
     }
 
     /// The facts from which the solver shows `formulas` contradictory; if it does not, those of
     /// the first stage.
     pub fn ground(&self, formulas: &[Term]) -> Result<Vec<Fact>, Doubt> {
+        let all = Term::all(formulas.iter().copied());
+        let is_real = |model: &Model| (self.evaluate(all, model) == Ok(true)).then_some(());
+        if let Search::Impossible(facts) = self.search(formulas, Effort::Full, is_real) {
+            return Ok(facts);
+        }
         let mut session = self.open(formulas)?;
-        let _ = session.is_possible(&[]);
-        let first_stage = session.facts().len();
-        let outcome = self.follow_steps(&mut session, &[], Effort::Full, &mut |_| None::<()>);
-        let proved = matches!(outcome, Ok(Search::Impossible));
-        Ok(session.facts()[..if proved { session.facts().len() } else { first_stage }].to_vec())
+        session.is_possible(&[]).or_else(|doubt| spare(doubt).map(|_| true))?;
+        Ok(session.into_facts())
     }
 
     fn open(&self, formulas: &[Term]) -> Result<Session<'a>, Doubt> {
@@ -71,40 +70,55 @@ impl<'a> Prover<'a> {
 
     fn follow_steps<T>(
         &self,
-        session: &mut Session,
         formulas: &[Term],
         effort: Effort,
-        accept: &mut impl FnMut(&Model) -> Option<T>,
+        mut accept: impl FnMut(&Model) -> Option<T>,
     ) -> Result<Search<T>, Doubt> {
         let further = if effort == Effort::Full { FURTHER } else { &[] };
-        let mut trouble = None;
+        let mut main = self.open(formulas)?;
+        let (mut trouble, mut small_is_costly, mut unwieldy) = (None, false, Vec::new());
         for &step in BRIEF.iter().chain(further) {
             let models = match step {
-                Small(bound) => self.small_models(formulas, bound).or_else(spare)?,
-                // Once the proof has run out of budget, only small models can still tell.
-                _ if trouble.is_some() => continue,
-                _ => match self.advance(session, step) {
-                    Ok(true) => session.models()?,
-                    Ok(false) => return Ok(Search::Impossible),
-                    Err(doubt) => spare(trouble.insert(doubt).clone())?,
-                },
+                Small(_) if small_is_costly => continue,
+                Small(bound) => self.small_models(formulas, bound).or_else(|doubt| {
+                    small_is_costly = true;
+                    spare(doubt)
+                })?,
+                // Once the proof has run out of budget or room, only small models can still tell.
+                Ask | Deepen if trouble.is_some() || main.truncated => continue,
+                Ask | Deepen => {
+                    if matches!(step, Deepen) {
+                        main.deepen();
+                    }
+                    match main.is_possible(&[]) {
+                        Ok(true) if main.truncated && matches!(step, Ask) => {
+                            spare(trouble.insert(Doubt::TooLarge).clone())?
+                        }
+                        Ok(true) => main.models()?,
+                        Ok(false) => return Ok(Search::Impossible(main.into_facts())),
+                        Err(doubt) => spare(trouble.insert(doubt).clone())?,
+                    }
+                }
+                // It adds points, which would weigh on the later stages, so it works on its own.
+                Sizes => {
+                    let mut side = self.open(formulas)?;
+                    match sizes::tighten(self, &mut side) {
+                        Ok(true) => side.models()?,
+                        Ok(false) => return Ok(Search::Impossible(side.into_facts())),
+                        Err(doubt) => spare(doubt)?,
+                    }
+                }
             };
-            if let Some(found) = models.iter().find_map(&mut *accept) {
+            // A large model makes a poor counterexample, so it waits until small ones were sought.
+            unwieldy.extend(models);
+            let is_due = |model: &mut Model| {
+                model.longest_array() <= 4 || !matches!(step, Ask | Deepen | Small(2))
+            };
+            if let Some(found) = unwieldy.extract_if(.., is_due).find_map(|model| accept(&model)) {
                 return Ok(Search::Found(found));
             }
         }
-        let cramped = session.truncated.then_some(Doubt::TooLarge);
-        Ok(trouble.or(cramped).map_or(Search::Exhausted, Search::Abandoned))
-    }
-
-    /// Whether the formulas are still possible after `step`.
-    fn advance(&self, session: &mut Session, step: Step) -> Result<bool, Doubt> {
-        match step {
-            Deepen => session.deepen(),
-            Sizes => return sizes::tighten(self, session),
-            Ask | Small(_) => {}
-        }
-        session.is_possible(&[])
+        Ok(trouble.map_or(Search::Exhausted, Search::Abandoned))
     }
 
     fn small_models(&self, formulas: &[Term], bound: usize) -> Result<Vec<Model>, Doubt> {
@@ -112,6 +126,9 @@ impl<'a> Prover<'a> {
         for &formula in formulas {
             let unfolded = session.query.normalise(formula)?;
             session.query.assume_normal(vcgen::definitely(unfolded, self.infinity));
+        }
+        if !session.is_possible(&[])? {
+            return Ok(Vec::new());
         }
         session.query.confine(bound)?;
         if session.is_possible(&[])? { session.models() } else { Ok(Vec::new()) }

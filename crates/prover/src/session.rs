@@ -73,11 +73,22 @@ impl<'a> Session<'a> {
     /// Whether the instances so far leave room for all that was assumed, and for `switches`.
     pub fn is_possible(&mut self, switches: &[Term]) -> Result<bool, Doubt> {
         self.truncated |= self.query.saturate().is_err();
-        for fact in self.query.take_facts() {
-            self.solver.assert(fact.formula);
-            self.told.push(fact);
+        let mut facts = self.query.take_facts();
+        loop {
+            facts.iter().for_each(|fact| self.solver.assert(fact.formula));
+            self.told.append(&mut facts);
+            let _span = tracing::debug_span!("solve", facts = self.told.len()).entered();
+            if self.solver.check(switches)? == Answer::Unsatisfiable {
+                return Ok(false);
+            }
+            if self.query.has_reserve() {
+                let readings = self.readings()?;
+                facts = self.query.broken_facts(&readings);
+            }
+            if facts.is_empty() {
+                return Ok(true);
+            }
         }
-        Ok(self.solver.check(switches)? == Answer::Satisfiable)
     }
 
     /// The cases that the instances leave room for. One query settles them all where none is
@@ -150,15 +161,19 @@ impl<'a> Session<'a> {
         Ok(data.into_iter().map(reading).collect())
     }
 
+    fn readings(&mut self) -> Result<Readings, Doubt> {
+        let watched = self.query.watched();
+        Ok(watched.iter().copied().zip(self.read(&watched)?).collect())
+    }
+
     /// What the last model suggests.
     pub fn models(&mut self) -> Result<Vec<Model>, Doubt> {
-        let watched = self.query.watched();
-        let readings: Readings = watched.iter().copied().zip(self.read(&watched)?).collect();
+        let readings = self.readings()?;
         Ok(self.query.models(&readings))
     }
 
     /// All that the solver has been told, in order.
-    pub fn facts(&self) -> &[Fact] {
-        &self.told
+    pub fn into_facts(self) -> Vec<Fact> {
+        self.told
     }
 }

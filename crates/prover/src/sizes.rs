@@ -22,6 +22,11 @@ type Vector = Vec<Option<BigInt>>;
 
 /// Whether the query is still possible afterwards.
 pub(crate) fn tighten(prover: &Prover, session: &mut Session) -> Result<bool, Doubt> {
+    session.query.saturate()?;
+    if !session.query.has_sizes() {
+        return session.is_possible(&[]);
+    }
+    session.deepen();
     let (measured, region) = session.query.measured();
     let (mut witnesses, mut seen) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {

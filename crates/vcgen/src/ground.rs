@@ -12,7 +12,7 @@ use crate::quantifiers::Universal;
 /// How many instances a query may have at the first stage, which is all that most goals need.
 const MOST_AT_FIRST: usize = 400_000;
 /// How many each later stage may add.
-const MOST_LATER: usize = 20_000;
+const MOST_LATER: usize = 12_000;
 const AGE_PER_STAGE: Age = 4;
 const QUANTIFIER_COST: Age = 3;
 
@@ -64,18 +64,33 @@ pub(crate) fn witness(quantifier: Term) -> Term {
     Term::new(Op::Witness(quantifier), [])
 }
 
+/// An instance that a trigger or a quantifier asks for.
+pub(crate) struct Pending {
+    pub reason: Reason,
+    pub age: Age,
+    /// The atom whose meaning it spells out.
+    pub about: Option<Term>,
+}
+
+impl Pending {
+    pub fn instance(quantifier: Term, at: Term, age: Age) -> Self {
+        Self { reason: Reason::Instance { quantifier, at }, age, about: Some(quantifier) }
+    }
+}
+
 pub(crate) struct Grounder {
     pub known: Known,
     pub stage: u32,
     pub infinity: bool,
-    pub facts: Vec<Fact>,
+    /// Each with whether it is spare: an instance that brought no new term to watch.
+    pub facts: Vec<(Fact, bool)>,
     matchers: Vec<Matcher>,
     pub universals: Vec<Universal>,
     /// The quantifiers that have been dealt with, by whether they hold.
     met: FxHashSet<(Term, bool)>,
     tried: FxHashSet<(Term, Term)>,
     /// Instances that were too old for the stage at which they came up.
-    waiting: Vec<(Reason, Age)>,
+    waiting: Vec<Pending>,
     asserted: FxHashSet<Term>,
     room: usize,
     /// The points that the latest region leaves out, and their multiset.
@@ -106,26 +121,29 @@ impl Grounder {
     }
 
     pub fn assume(&mut self, formula: Term) {
-        self.assert(Fact { formula, reason: Reason::Given }, 0);
+        self.assert(Fact { formula, reason: Reason::Given }, 0, None);
     }
 
     /// Adds an instance whatever its age.
-    pub fn instantiate(&mut self, reason: Reason, age: Age) {
+    pub fn instantiate(&mut self, Pending { reason, age, about }: Pending) {
         self.room = self.room.saturating_sub(1);
         if let Some(formula) = reason.formula().filter(|&formula| !is_idle(formula)) {
-            self.assert(Fact { formula, reason }, age);
+            self.assert(Fact { formula, reason }, age, about);
         }
     }
 
     pub fn instantiate_named(&mut self, name: &str, args: Vec<Term>) {
         let axiom = theories::named(name, self.infinity).expect("the axiom is a built-in one");
-        self.instantiate(Reason::Axiom(axiom, args), 0);
+        self.instantiate(Pending { reason: Reason::Axiom(axiom, args), age: 0, about: None });
     }
 
-    fn assert(&mut self, fact: Fact, age: Age) {
+    fn assert(&mut self, fact: Fact, age: Age, about: Option<Term>) {
         if fact.formula.as_bool() != Some(true) && self.asserted.insert(fact.formula) {
-            self.known.learn(fact.formula, age);
-            self.facts.push(fact);
+            let watched = self.known.watched.len();
+            self.known.learn(fact.formula, age, about);
+            let spare =
+                self.known.watched.len() == watched && !matches!(fact.reason, Reason::Given);
+            self.facts.push((fact, spare));
         }
     }
 
@@ -142,26 +160,24 @@ impl Grounder {
             self.find_instances();
             let oldest = AGE_PER_STAGE * (self.stage + 1);
             let (mut ready, later): (Vec<_>, _) =
-                self.waiting.drain(..).partition(|(_, age)| *age <= oldest);
+                self.waiting.drain(..).partition(|pending| pending.age <= oldest);
             self.waiting = later;
             if ready.is_empty() {
                 return Ok(());
             }
-            ready.sort_by_key(|(_, age)| *age);
-            for (reason, age) in ready {
+            ready.sort_by_key(|pending| pending.age);
+            for pending in ready {
                 if self.room == 0 {
                     return Err(TooLarge);
                 }
-                self.instantiate(reason, age);
+                self.instantiate(pending);
             }
         }
     }
 
     fn find_instances(&mut self) {
         for matcher in self.matchers.iter_mut().filter(|m| m.trigger.stage <= self.stage) {
-            let (axiom, found) = (matcher.axiom, matcher.fresh(&self.known, self.room));
-            self.waiting
-                .extend(found.into_iter().map(|(args, age)| (Reason::Axiom(axiom, args), age)));
+            self.waiting.extend(matcher.fresh(&self.known, self.room));
         }
         self.meet_quantifiers();
         for universal in &self.universals {
@@ -169,7 +185,7 @@ impl Grounder {
             for (at, age) in universal.candidates(&self.known, self.stage) {
                 if self.waiting.len() <= MOST_AT_FIRST && self.tried.insert((quantifier, at)) {
                     let age = universal.age.max(age + QUANTIFIER_COST);
-                    self.waiting.push((Reason::Instance { quantifier, at }, age));
+                    self.waiting.push(Pending::instance(quantifier, at, age));
                 }
             }
         }
@@ -185,7 +201,8 @@ impl Grounder {
                     } else if holds == is_forall {
                         self.universals.push(Universal::new(quantifier, sort, age));
                     } else {
-                        self.waiting.push((Reason::Witness { quantifier }, age));
+                        let reason = Reason::Witness { quantifier };
+                        self.waiting.push(Pending { reason, age, about: Some(quantifier) });
                     }
                 }
             }
@@ -231,6 +248,7 @@ impl Grounder {
                     self.assert(
                         Fact { formula: either, reason: Reason::Given },
                         age.max(*other_age),
+                        None,
                     );
                 }
             }

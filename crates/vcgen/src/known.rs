@@ -2,7 +2,7 @@
 
 use std::mem::{Discriminant, discriminant};
 
-use logic::{Op, OrderedMap, Sort, Term, Value};
+use logic::{Op, OrderedMap, OrderedSet, Sort, Term, Value};
 use rustc_hash::FxHashMap;
 use theories::Role;
 
@@ -17,6 +17,9 @@ pub(crate) struct Known {
     /// In order of appearance, each term after its arguments.
     roles: OrderedMap<(Role, Term), Age>,
     shelves: FxHashMap<Shelf, Vec<(Term, Age)>>,
+    about: Option<Term>,
+    /// The terms whose values settle all others: the opaque ones, and their arguments.
+    pub watched: OrderedSet<Term>,
 }
 
 pub(crate) fn shelf(role: Role, term: Term) -> Shelf {
@@ -25,13 +28,18 @@ pub(crate) fn shelf(role: Role, term: Term) -> Shelf {
 }
 
 impl Known {
-    /// Takes note of a formula that is asserted.
-    pub fn learn(&mut self, formula: Term, age: Age) {
+    /// Takes note of a formula that is asserted. If it only spells out what the atom `about`
+    /// means, that atom matters in no new way, though it stands on the other side of the formula.
+    pub fn learn(&mut self, formula: Term, age: Age, about: Option<Term>) {
+        self.about = about;
         self.formula(formula, true, age);
+        self.about = None;
     }
 
     fn formula(&mut self, formula: Term, holds: bool, age: Age) {
-        if !self.add(if holds { Role::Holds } else { Role::Fails }, formula, age) {
+        if self.about == Some(formula)
+            || !self.add(if holds { Role::Holds } else { Role::Fails }, formula, age)
+        {
             return;
         }
         match (formula.op(), formula.args()) {
@@ -68,6 +76,11 @@ impl Known {
         }
         term.ground_args().iter().for_each(|&arg| self.argument(arg, age));
         self.add(Role::Term, term, age);
+        if term.is_opaque() || term.sort() == Sort::Str {
+            self.watched.extend(
+                term.ground_args().iter().copied().filter(|_| term.is_opaque()).chain([term]),
+            );
+        }
         match (term.op(), term.args()) {
             (Op::Count, &[_, point]) | (Op::Single, &[point, _]) => {
                 self.add(Role::Point, point, age)

@@ -12,6 +12,7 @@ pub mod names;
 mod normal;
 mod quantifiers;
 mod query;
+mod reserve;
 mod small;
 
 pub use domain::definitely;

@@ -3,6 +3,7 @@
 use logic::{Linear, Op, Sort, Term};
 use theories::{Axiom, Filter, Premise, Role, Trigger};
 
+use crate::ground::{Pending, Reason};
 use crate::known::{Age, Known, shelf};
 use crate::quantifiers::some_term;
 
@@ -19,6 +20,7 @@ struct Partial {
     args: Vec<Option<Term>>,
     any: Option<Sort>,
     age: Age,
+    about: Option<Term>,
 }
 
 impl Matcher {
@@ -26,9 +28,9 @@ impl Matcher {
         Self { axiom, trigger, tried: vec![0; trigger.premises.len()] }
     }
 
-    /// The arguments and ages of the matches that use a term which is new since the last call,
+    /// The instances that use a term which is new since the last call,
     /// until there are more than `most`.
-    pub fn fresh(&mut self, known: &Known, most: usize) -> Vec<(Vec<Term>, Age)> {
+    pub fn fresh(&mut self, known: &Known, most: usize) -> Vec<Pending> {
         let premises = &self.trigger.premises;
         let shelves: Vec<_> = premises.iter().map(|p| known.on(shelf(p.role, p.pattern))).collect();
         let mut found = Vec::new();
@@ -42,8 +44,12 @@ impl Matcher {
                 })
                 .collect();
             if choices.iter().all(|choice| !choice.is_empty()) {
-                let start =
-                    Partial { args: vec![None; self.axiom.params.len()], any: None, age: 0 };
+                let start = Partial {
+                    args: vec![None; self.axiom.params.len()],
+                    any: None,
+                    age: 0,
+                    about: None,
+                };
                 join(premises, &choices, &start, &mut |whole| {
                     found.extend(self.complete(whole, known));
                     found.len() <= most
@@ -54,7 +60,7 @@ impl Matcher {
         found
     }
 
-    fn complete(&self, matched: &Partial, known: &Known) -> Option<(Vec<Term>, Age)> {
+    fn complete(&self, matched: &Partial, known: &Known) -> Option<Pending> {
         let mut args = matched.args.clone();
         let passes = |filter: &Filter| match *filter {
             Filter::Plain(a) => args[a].is_some_and(|a| !matches!(a.op(), Op::Slice | Op::Write)),
@@ -72,7 +78,8 @@ impl Matcher {
         let kept = |id: usize| args[id].filter(|_| self.axiom.uses(id));
         let args = (self.axiom.params.iter().enumerate())
             .map(|(id, &sort)| kept(id).unwrap_or_else(|| some_term(sort)));
-        Some((args.collect(), matched.age + self.trigger.cost))
+        let reason = Reason::Axiom(self.axiom, args.collect());
+        Some(Pending { reason, age: matched.age + self.trigger.cost, about: matched.about })
     }
 }
 
@@ -91,6 +98,9 @@ fn join(
         // Literals and regions are as good at any age.
         if matches!(premise.role, Role::Literal | Role::Region) {
             next.age = so_far.age;
+        }
+        if matches!(premise.role, Role::Holds | Role::Fails) {
+            next.about = Some(term);
         }
         !next.unify(premise.pattern, term) || join(later, &choices[1..], &next, visit)
     })

@@ -29,6 +29,10 @@ pub struct Model {
 }
 
 impl Model {
+    pub fn longest_array(&self) -> usize {
+        self.values.values().filter_map(Value::as_array).map(<[_]>::len).max().unwrap_or(0)
+    }
+
     /// A variable that the query did not mention may have any value.
     pub fn value(&self, var: Var) -> Value {
         self.values.get(&var.id).cloned().unwrap_or_else(|| Value::zero(var.sort))

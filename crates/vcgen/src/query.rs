@@ -4,11 +4,13 @@ use logic::{Op, SpecFn, Term};
 use theories::Role;
 
 use crate::ground::Grounder;
+use crate::reserve::Reserve;
 use crate::{Fact, Finitiser, Model, Normaliser, Readings, Reason, TooLarge, model, small};
 
 pub struct Query<'a> {
     normaliser: Normaliser<'a>,
     grounder: Grounder,
+    reserve: Reserve,
     /// Present under `use infinity`.
     finitiser: Option<Finitiser>,
 }
@@ -18,6 +20,7 @@ impl<'a> Query<'a> {
         Self {
             normaliser: Normaliser::new(specs),
             grounder: Grounder::new(infinity),
+            reserve: Reserve::default(),
             finitiser: infinity.then(Finitiser::default),
         }
     }
@@ -61,7 +64,22 @@ impl<'a> Query<'a> {
 
     /// The facts that were added since the last call, ready for a solver.
     pub fn take_facts(&mut self) -> Vec<Fact> {
-        let mut facts = std::mem::take(&mut self.grounder.facts);
+        let facts = self.reserve.hold_back(std::mem::take(&mut self.grounder.facts));
+        self.lowered(facts)
+    }
+
+    /// Whether some facts are held back, so that a model of the others may not be one of all.
+    pub fn has_reserve(&self) -> bool {
+        !self.reserve.is_empty()
+    }
+
+    /// The facts that were held back, and that a model breaks.
+    pub fn broken_facts(&mut self, readings: &Readings) -> Vec<Fact> {
+        let facts = self.reserve.release(readings);
+        self.lowered(facts)
+    }
+
+    fn lowered(&mut self, mut facts: Vec<Fact>) -> Vec<Fact> {
         if let Some(finitiser) = &mut self.finitiser {
             facts.iter_mut().for_each(|fact| fact.formula = finitiser.lower(fact.formula));
             let bounds = finitiser.take_bounds().into_iter();
@@ -75,14 +93,18 @@ impl<'a> Query<'a> {
         self.finitiser.as_mut().map_or(term, |finitiser| finitiser.lower(term))
     }
 
-    /// The terms whose values [`Query::models`] needs.
+    /// The terms whose values make up [`Readings`].
     pub fn watched(&self) -> Vec<Term> {
-        self.grounder.known.terms().map(|(term, _)| term).collect()
+        self.grounder.known.watched.iter().copied().collect()
     }
 
     /// Values that the solver's model suggests. They are candidates until they are evaluated.
     pub fn models(&self, readings: &Readings) -> Vec<Model> {
         model::candidates(&self.grounder.known, readings)
+    }
+
+    pub fn has_sizes(&self) -> bool {
+        !self.grounder.known.playing(Role::Region).is_empty()
     }
 
     /// The multisets whose sizes the question may turn on, and the points that are counted apart.

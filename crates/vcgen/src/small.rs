@@ -3,7 +3,7 @@
 use logic::{Op, Sort, Term};
 use theories::Role;
 
-use crate::ground::{Grounder, Reason};
+use crate::ground::{Grounder, Pending};
 use crate::{TooLarge, names};
 
 /// More unnamed resources than this seldom help, and each is a point for every fact.
@@ -50,7 +50,7 @@ fn try_numbers(grounder: &mut Grounder, bound: usize) {
         quantifiers.into_iter().filter(|(q, _)| q.bound_sort() == Some(Sort::Int))
     {
         for at in numbers(0, bound) {
-            grounder.instantiate(Reason::Instance { quantifier, at }, age.max(1));
+            grounder.instantiate(Pending::instance(quantifier, at, age.max(1)));
         }
     }
 }

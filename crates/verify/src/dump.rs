@@ -11,12 +11,13 @@ use smt::Script;
 
 use crate::{Task, pool, sweep};
 
-pub(crate) fn scripts(task: &Task, folder: &Path) -> Result<(), Diagnostic> {
+/// Gives the error, if there is one.
+pub(crate) fn scripts(task: &Task, folder: &Path) -> Option<Diagnostic> {
     let ids: Vec<_> = task.annotated.checked().collect();
     let written = std::fs::create_dir_all(folder).and_then(|()| {
         ids.into_par_iter().try_for_each(|id| pool::reproducibly(|| of_function(task, id, folder)))
     });
-    written.map_err(|error| {
+    written.err().map(|error| {
         Diagnostic::unplaced(Code::Io, format!("cannot write to `{}`: {error}", folder.display()))
             .hint("give `--dump-smt` a folder that can be written")
     })

@@ -86,7 +86,7 @@ pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Find
             None => findings.diagnostics.extend(warnings::of_functions(&task, &sweeps)),
         }
         if let Some(folder) = &settings.dump_smt {
-            findings.diagnostics.extend(dump::scripts(&task, folder).err());
+            findings.diagnostics.extend(dump::scripts(&task, folder));
         }
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         findings.assumptions = assumptions::of(program, sources);

@@ -94,7 +94,7 @@ fn cannot_hold(prover: &Prover, formulas: &[Term]) -> bool {
     let all = Term::all(formulas.iter().copied());
     let is_real = |model: &_| (prover.evaluate(all, model) == Ok(true)).then_some(());
     !formulas.is_empty()
-        && matches!(prover.search(formulas, Effort::Brief, is_real), Search::Impossible)
+        && matches!(prover.search(formulas, Effort::Brief, is_real), Search::Impossible(_))
 }
 
 /// Leaves out the probes that are dead because they lie inside a dead one.

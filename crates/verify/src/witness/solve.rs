@@ -54,7 +54,7 @@ pub(super) fn by_unrolling(hunt: &mut Hunt) {
             match prover.search(&formulas, Effort::Brief, |model| replay(hunt, &conditions, model))
             {
                 Search::Found(witness) => hunt.keep(Some(witness)),
-                Search::Impossible | Search::Exhausted => break,
+                Search::Impossible(_) | Search::Exhausted => break,
                 // A deeper unrolling would only be larger.
                 Search::Abandoned(_) => return,
             }
