@@ -1,0 +1,10 @@
+//! The front end, from text to core language and back.
+
+mod limits;
+mod linearity;
+mod lowering;
+mod printing;
+mod robustness;
+mod support;
+mod syntax;
+mod types;
