@@ -134,7 +134,7 @@ fn hint(tokens: &Tokens, failure: &Failure, in_core: bool) -> Option<String> {
         Assign if before == CloseBracket && wants(Semicolon) => {
             "arrays are immutable: write `a = a[i := v];`"
         }
-        Greater if before == Assign => "implication is written `==>`",
+        Assign if tokens.kind(failure.at + 1) == Greater => "implication is written `==>`",
         Assign if !wants_name(failure) && failure.phrase.is_none() => "to compare, write `==`",
         Becomes if wants(Assign) || wants(Semicolon) => "to bind or assign, write `=`",
         Then if wants(OpenBrace) => "an `if` statement takes braces: `if c { … } else { … }`",
