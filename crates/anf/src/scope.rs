@@ -1,5 +1,6 @@
 //! The names in scope, innermost last.
 
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 
 use parser::anf::ast::Name;
@@ -8,6 +9,8 @@ use rustc_hash::FxHashMap;
 pub struct Scope<'a, T> {
     entries: Vec<Entry<'a, T>>,
     innermost: FxHashMap<&'a str, usize>,
+    /// The values of `innermost`, in order.
+    visible: BTreeSet<usize>,
 }
 
 struct Entry<'a, T> {
@@ -18,7 +21,7 @@ struct Entry<'a, T> {
 
 impl<T> Default for Scope<'_, T> {
     fn default() -> Self {
-        Self { entries: Vec::new(), innermost: FxHashMap::default() }
+        Self { entries: Vec::new(), innermost: FxHashMap::default(), visible: BTreeSet::new() }
     }
 }
 
@@ -32,6 +35,10 @@ impl<'a, T> Scope<'a, T> {
 
     pub fn push(&mut self, name: &'a str, value: T) {
         let shadows = self.innermost.insert(name, self.entries.len());
+        if let Some(outer) = shadows {
+            self.visible.remove(&outer);
+        }
+        self.visible.insert(self.entries.len());
         self.entries.push(Entry { name, value, shadows });
     }
 
@@ -54,7 +61,9 @@ impl<'a, T> Scope<'a, T> {
     }
 
     pub fn unwind(&mut self, mark: usize) {
-        for entry in self.entries.drain(mark..).rev() {
+        for (offset, entry) in self.entries.drain(mark..).enumerate().rev() {
+            self.visible.remove(&(mark + offset));
+            self.visible.extend(entry.shadows);
             match entry.shadows {
                 Some(outer) => self.innermost.insert(entry.name, outer),
                 None => self.innermost.remove(entry.name),
@@ -64,7 +73,7 @@ impl<'a, T> Scope<'a, T> {
 
     /// The positions of the bindings that nothing shadows.
     pub fn visible(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.mark()).filter(|&at| self.find(self.name(at)) == Some(at))
+        self.visible.iter().copied()
     }
 }
 
