@@ -1,1 +1,61 @@
-//! Proves that a program spends only the resources it was granted.
+//! Proves, before a program runs, that it spends only the resources that it was granted.
+//!
+//! ```
+//! use resverify::{Options, Verdict};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("half.anf");
+//! std::fs::write(&path, "fn half(n: int) -> (h: int) ensures h + h <= n { return n / 2; }")?;
+//!
+//! let report = resverify::check([&path], &Options::new());
+//! assert_eq!(report.verdict(), Verdict::Verified, "{report}");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! Paths mean what they do on the command line. Each call works on a thread of its own, so it
+//! needs little of the caller's stack.
+
+#![warn(missing_docs)]
+
+#[doc(hidden)]
+pub mod cli;
+mod files;
+mod options;
+mod pipeline;
+mod report;
+
+use std::path::{Path, PathBuf};
+
+pub use options::Options;
+use pipeline::with_large_stack;
+pub use report::{Report, Verdict};
+
+/// Verifies the files at `paths`, and those under any that is a folder.
+pub fn check(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Options) -> Report {
+    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+    with_large_stack(|| Report::new(pipeline::check_each(&paths, options).collect()))
+}
+
+/// Verifies a program, and gives its text in core form without managers.
+///
+/// # Errors
+///
+/// The report, if its verdict is not [`Verdict::Verified`].
+pub fn erase(path: impl AsRef<Path>, options: &Options) -> Result<String, Report> {
+    let path = path.as_ref();
+    with_large_stack(|| text_or_report(pipeline::erase(path, options)))
+}
+
+/// Gives the text of a program in core form, without verifying it.
+///
+/// # Errors
+///
+/// A report of why the file is no program.
+pub fn lower(path: impl AsRef<Path>) -> Result<String, Report> {
+    let path = path.as_ref();
+    with_large_stack(|| text_or_report(pipeline::lower(path)))
+}
+
+fn text_or_report(made: pipeline::Made<String>) -> Result<String, Report> {
+    made.product.ok_or_else(|| Report::new(vec![made.report]))
+}

@@ -1,0 +1,130 @@
+//! The `resverify` program. No part of the library's interface.
+
+mod args;
+mod run;
+mod setup;
+mod terminal;
+
+use std::panic;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::OnceLock;
+
+use diagnostics::{Code, Diagnostic, FileReport, Verdict, printable, render};
+
+use crate::files;
+use crate::pipeline::{self, Made};
+use args::{Check, Command, Erase, Format, Style, Target};
+use terminal::{Stream, Unwritable};
+
+const INTERNAL_ERROR: u8 = 70;
+
+/// An exit code, unless the output failed first.
+type Status = Result<u8, Unwritable>;
+
+pub fn main() -> ExitCode {
+    ExitCode::from(without_panics(|| {
+        let (command, style) = args::parse();
+        style.start_tracing();
+        let status = pipeline::with_large_stack(|| match &command {
+            Command::Check(args) => check(args, &style),
+            Command::Run(args) => run::run(args, &style),
+            Command::Erase(args) => erase(args, &style),
+            Command::Lower(args) => deliver(pipeline::lower(&args.file), None, false, &style),
+        });
+        status.unwrap_or_else(|unwritable| unwritable.exit_code)
+    }))
+}
+
+/// Turns a panic into a short message, and an exit code that is no verdict.
+fn without_panics(work: fn() -> u8) -> u8 {
+    static CAUSE: OnceLock<String> = OnceLock::new();
+    panic::set_hook(Box::new(|cause| _ = CAUSE.set(cause.to_string().replace('\n', " "))));
+    panic::catch_unwind(work).unwrap_or_else(|_| {
+        let cause = printable(CAUSE.get().map_or("", String::as_str));
+        let advice = "This is a fault in resverify, and says nothing about your program.";
+        _ = Stream::Err.print(&format!("internal error: {cause}\n{advice}\n"));
+        INTERNAL_ERROR
+    })
+}
+
+fn check(args: &Check, style: &Style) -> Status {
+    let options = args.proof.options();
+    let mut reports = Vec::new();
+    for report in pipeline::check_each(&args.files, &options) {
+        if style.format != Format::Json {
+            style.print_report(Stream::Out, &report)?;
+        }
+        reports.push(report);
+    }
+    if style.format == Format::Json {
+        Stream::Out.print_json(&render::json(&reports))?;
+    }
+    Ok(exit_code(&reports, args.proof.deny_warnings))
+}
+
+fn exit_code(reports: &[FileReport], deny_warnings: bool) -> u8 {
+    let denied = deny_warnings && reports.iter().any(|report| report.findings.warnings() > 0);
+    let at_best = if denied { Verdict::Failed } else { Verdict::Verified };
+    FileReport::overall(reports).max(at_best).exit_code()
+}
+
+fn erase(args: &Erase, style: &Style) -> Status {
+    let output = args.output.as_deref().filter(|path| !files::is_standard_input(path));
+    let made = match args.to {
+        _ if output.is_some_and(|output| is_same_file(output, &args.file)) => {
+            let refusal = Diagnostic::unplaced(Code::Io, "the output would replace the input")
+                .hint("give `-o` another file");
+            Made { report: FileReport::of_fault(files::name(&args.file), refusal), product: None }
+        }
+        Target::Anf => pipeline::erase(&args.file, &args.proof.options()),
+    };
+    deliver(made, output, args.proof.deny_warnings, style)
+}
+
+/// A hard link needs no care: writing replaces the link, and leaves the input as it is.
+fn is_same_file(output: &Path, input: &Path) -> bool {
+    let input = if files::is_standard_input(input) { Path::new("/dev/stdin") } else { input };
+    let both = output.canonicalize().ok().zip(input.canonicalize().ok());
+    both.is_some_and(|(output, input)| output == input && input.is_file())
+}
+
+/// Writes a program's text to `output` or to standard output, or tells why there is none.
+fn deliver(
+    made: Made<String>,
+    output: Option<&Path>,
+    deny_warnings: bool,
+    style: &Style,
+) -> Status {
+    let Made { mut report, product } = made;
+    let code = |report: &FileReport| exit_code(std::slice::from_ref(report), deny_warnings);
+    match (product.filter(|_| code(&report) == 0), output) {
+        (None, _) => style.print_aside(&report)?,
+        (Some(text), None) => {
+            if !report.findings.diagnostics.is_empty() {
+                style.print_report(Stream::Err, &report)?;
+            }
+            Stream::Out.print(&text)?;
+        }
+        (Some(text), Some(path)) => {
+            if let Err(error) = diagnostics::write_atomically(path, text) {
+                let fault = Diagnostic::io("write", &files::name(path), &error);
+                report.findings.diagnostics.push(fault);
+            }
+            style.print_aside(&report)?;
+        }
+    }
+    Ok(code(&report))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_on_the_worker_is_no_verdict() {
+        let code = without_panics(|| pipeline::with_large_stack(|| panic!("broken")));
+        drop(panic::take_hook());
+        assert_eq!(code, 70);
+    }
+}

@@ -1,0 +1,108 @@
+//! Standard output and standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::{env, slice};
+
+use clap::ColorChoice;
+use diagnostics::{FileReport, printable_json, render};
+use serde_json::Value as Json;
+use tracing::Level;
+use tracing_subscriber::fmt::format::FmtSpan;
+use tracing_subscriber::fmt::time::uptime;
+
+use super::args::{Format, Style};
+
+/// What a shell reports for a program that a closed pipe has ended.
+const CLOSED_PIPE: u8 = 141;
+
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Out,
+    Err,
+}
+
+/// Standard output takes no more. The reason has been given, if it needs to be.
+pub struct Unwritable {
+    pub exit_code: u8,
+}
+
+pub type Printed = Result<(), Unwritable>;
+
+impl Stream {
+    pub fn print(self, text: &str) -> Printed {
+        if let Self::Err = self {
+            // There is nowhere to complain of a failure here.
+            _ = io::stderr().write_all(text.as_bytes());
+            return Ok(());
+        }
+        let mut out = io::stdout().lock();
+        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+            Ok(()) => Ok(()),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                Err(Unwritable { exit_code: CLOSED_PIPE })
+            }
+            Err(error) => {
+                Self::Err.print(&format!("error[io]: cannot write the output: {error}\n"))?;
+                Err(Unwritable { exit_code: diagnostics::Verdict::Invalid.exit_code() })
+            }
+        }
+    }
+
+    pub fn print_json(self, json: &Json) -> Printed {
+        self.print(&(printable_json(json) + "\n"))
+    }
+
+    fn is_terminal(self) -> bool {
+        match self {
+            Self::Out => io::stdout().is_terminal(),
+            Self::Err => io::stderr().is_terminal(),
+        }
+    }
+}
+
+impl Style {
+    pub fn has_color(&self, stream: Stream) -> bool {
+        match self.color {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => {
+                stream.is_terminal()
+                    && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                    && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+            }
+        }
+    }
+
+    pub fn print_report(&self, stream: Stream, report: &FileReport) -> Printed {
+        match self.format {
+            Format::Human => stream.print(&render::human(report, self.has_color(stream))),
+            Format::Short => stream.print(&render::short(report, self.has_color(stream))),
+            Format::Json => stream.print_json(&render::json(slice::from_ref(report))),
+        }
+    }
+
+    /// Prints the report of a command that puts nothing else on standard output.
+    pub fn print_aside(&self, report: &FileReport) -> Printed {
+        self.print_report(
+            if self.format == Format::Json { Stream::Out } else { Stream::Err },
+            report,
+        )
+    }
+
+    pub fn start_tracing(&self) {
+        let level = match self.verbose {
+            0 => return,
+            1 => Level::INFO,
+            2 => Level::DEBUG,
+            _ => Level::TRACE,
+        };
+        tracing_subscriber::fmt()
+            .with_max_level(level)
+            .with_span_events(FmtSpan::CLOSE)
+            .with_timer(uptime())
+            .with_target(false)
+            .with_writer(io::stderr)
+            .log_internal_errors(false)
+            .init();
+    }
+}

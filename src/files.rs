@@ -1,0 +1,107 @@
+//! From the paths that a user names to the files that they mean, and their languages.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use diagnostics::{Code, Diagnostic, FileId, STANDARD_INPUT, Sources};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Anf,
+    Shape,
+    Shylock,
+}
+
+impl Language {
+    const EXTENSIONS: [(&str, Self); 3] =
+        [("anf", Self::Anf), ("shape", Self::Shape), ("shy", Self::Shylock)];
+
+    fn of(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        let known = Self::EXTENSIONS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
+        known.map(|(_, language)| *language)
+    }
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The name under which `path` is reported.
+pub fn name(path: &Path) -> String {
+    if is_standard_input(path) { STANDARD_INPUT.into() } else { path.display().to_string() }
+}
+
+/// Reads a program's text into `sources`.
+pub fn load(path: &Path, sources: &mut Sources) -> Result<(FileId, Language), Box<Diagnostic>> {
+    if is_standard_input(path) {
+        return Ok((sources.read(STANDARD_INPUT, io::stdin())?, Language::Anf));
+    }
+    match Language::of(path) {
+        Some(language) => Ok((sources.load(path)?, language)),
+        None => Err(Box::new(match fs::metadata(path) {
+            Err(error) => Diagnostic::io("read", &name(path), &error),
+            Ok(found) if found.is_dir() => {
+                Diagnostic::io("read", &name(path), &io::ErrorKind::IsADirectory.into())
+            }
+            Ok(_) => {
+                let message = format!("the name `{}` does not tell its language", name(path));
+                Diagnostic::unplaced(Code::Io, message)
+                    .hint("end the name in `.anf`, or give `-` and send the text to standard input")
+            }
+        })),
+    }
+}
+
+/// A file to check, or a folder with the reason why it gave none.
+pub struct Input {
+    pub path: PathBuf,
+    pub fault: Option<Diagnostic>,
+}
+
+/// `paths`, with each folder replaced by the programs under it in the order of their names.
+pub fn expand(paths: &[PathBuf]) -> Vec<Input> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        if is_standard_input(path) || !path.is_dir() {
+            inputs.push(Input { path: path.clone(), fault: None });
+            continue;
+        }
+        let before = inputs.len();
+        walk(path, &mut HashSet::new(), &mut inputs);
+        if inputs.len() == before {
+            let message = format!("there is no program under `{}`", name(path));
+            let fault = Diagnostic::unplaced(Code::Io, message).hint("programs end in `.anf`");
+            inputs.push(Input { path: path.clone(), fault: Some(fault) });
+        }
+    }
+    inputs
+}
+
+fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, inputs: &mut Vec<Input>) {
+    let entries = unvisited_entries(folder, visited).unwrap_or_else(|error| {
+        let fault = Some(Diagnostic::io("read", &name(folder), &error));
+        inputs.push(Input { path: folder.into(), fault });
+        Vec::new()
+    });
+    for path in entries {
+        if path.is_dir() {
+            walk(&path, visited, inputs);
+        } else if Language::of(&path).is_some() && (path.is_file() || !path.exists()) {
+            // A broken link is reported; a pipe or a device, which could block, is passed over.
+            inputs.push(Input { path, fault: None });
+        }
+    }
+}
+
+/// Empty for a folder that a symbolic link leads to a second time.
+fn unvisited_entries(folder: &Path, visited: &mut HashSet<PathBuf>) -> io::Result<Vec<PathBuf>> {
+    if !visited.insert(folder.canonicalize()?) {
+        return Ok(Vec::new());
+    }
+    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut entries = entries.collect::<io::Result<Vec<_>>>()?;
+    entries.sort();
+    Ok(entries)
+}

@@ -1,0 +1,50 @@
+//! How to verify.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// How to verify. Each method sets what the flag of the same name does.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) settings: verify::Settings,
+}
+
+impl Options {
+    /// The defaults of the command line.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The solver's budget for one obligation. It counts steps, so it gives the same answer on
+    /// every run.
+    pub fn rlimit(mut self, steps: u64) -> Self {
+        self.settings.rlimit = steps;
+        self
+    }
+
+    /// The time after which what is left of a file is [`Unknown`](crate::Verdict::Unknown).
+    pub fn timeout(mut self, time: Duration) -> Self {
+        self.settings.timeout = Some(time);
+        self
+    }
+
+    /// How many functions are verified at once. It does not change the report.
+    pub fn jobs(mut self, count: NonZeroUsize) -> Self {
+        self.settings.jobs = Some(count);
+        self
+    }
+
+    /// An outside solver in place of the linked Z3: `z3`, `cvc5` or the path of either.
+    pub fn solver(mut self, command: impl Into<String>) -> Self {
+        self.settings.backend = smt::Backend::Outside(command.into());
+        self
+    }
+
+    /// A folder to write each query to, as an SMT-LIB script.
+    pub fn dump_smt(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.settings.dump_smt = Some(folder.into());
+        self
+    }
+}

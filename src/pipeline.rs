@@ -1,0 +1,92 @@
+//! The way of one file through the crates, for the library and the command line alike.
+
+use std::path::{Path, PathBuf};
+use std::{panic, thread};
+
+use anf::Program;
+use diagnostics::{Code, Diagnostic, FileReport, Sources, Verdict};
+
+use crate::Options;
+use crate::files::{self, Input, Language};
+
+/// A report on a file, and what was made of the file unless the report stands in the way.
+pub struct Made<T> {
+    pub report: FileReport,
+    pub product: Option<T>,
+}
+
+/// Runs `work` with room for the recursion that deeply nested programs cause.
+pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    const STACK: usize = 256 << 20;
+    thread::scope(|scope| {
+        match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, &work) {
+            Ok(worker) => worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
+            // Where the system grants no such thread, all but the deepest programs still fit.
+            Err(_) => work(),
+        }
+    })
+}
+
+pub fn compile(path: &Path) -> Made<Program> {
+    let mut report = FileReport { path: files::name(path), ..FileReport::default() };
+    let compiled = front_end(path, &mut report.sources);
+    let product = compiled.map_err(|errors| report.findings = errors.into()).ok();
+    Made { report, product }
+}
+
+fn front_end(path: &Path, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
+    let (file, language) = files::load(path, sources).map_err(|fault| vec![*fault])?;
+    let unsupported = |extension| {
+        let message = format!("`.{extension}` files are not supported yet");
+        Err(vec![Diagnostic::unplaced(Code::Syntax, message)])
+    };
+    match language {
+        Language::Anf => anf::compile(sources, file),
+        Language::Shape => unsupported("shape"),
+        Language::Shylock => unsupported("shy"),
+    }
+}
+
+/// The program, if it is verified.
+fn check(path: &Path, options: &Options) -> Made<Program> {
+    let name = diagnostics::printable(&files::name(path));
+    let _span = tracing::info_span!("file", path = %name).entered();
+    let Made { mut report, product } = compile(path);
+    if let Some(program) = &product {
+        report.findings = verify::verify(program, &report.sources, &options.settings);
+    }
+    let product = product.filter(|_| report.findings.verdict() == Verdict::Verified);
+    Made { report, product }
+}
+
+/// Checks each file that `paths` mean when its report is asked for.
+pub fn check_each(paths: &[PathBuf], options: &Options) -> impl Iterator<Item = FileReport> {
+    let inputs = files::expand(paths);
+    let several = inputs.len() > 1;
+    inputs.into_iter().enumerate().map(move |(index, Input { path, fault })| {
+        if let Some(fault) = fault {
+            return FileReport::of_fault(files::name(&path), fault);
+        }
+        let mut options = options.clone();
+        if let Some(folder) = options.settings.dump_smt.as_mut().filter(|_| several) {
+            // Files may share their own names as well as those of their functions.
+            folder.push(format!(
+                "{}-{}",
+                index + 1,
+                path.file_stem().unwrap_or_default().display()
+            ));
+        }
+        check(&path, &options).report
+    })
+}
+
+pub fn erase(path: &Path, options: &Options) -> Made<String> {
+    let Made { report, product } = check(path, options);
+    let _span = tracing::info_span!("erase").entered();
+    Made { report, product: product.map(|program| anf::print(&emit::erase(&program))) }
+}
+
+pub fn lower(path: &Path) -> Made<String> {
+    let Made { report, product } = compile(path);
+    Made { report, product: product.as_ref().map(anf::print) }
+}
