@@ -40,7 +40,7 @@ pub fn program(checked: &Checked, errors: &mut Vec<Diagnostic>) -> Program {
             Item::Axiom { name, formula } => program.axioms.push(Axiom {
                 name: name.text.clone(),
                 formula: lowering.term(formula),
-                span: name.span.to(formula.span),
+                span: formula.span,
             }),
             Item::UseInfinity => {}
         }
