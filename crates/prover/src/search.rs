@@ -35,7 +35,7 @@ enum Step {
 
 use Step::{Ask, Deepen, Sizes, Small};
 
-const BRIEF: &[Step] = &[Ask, Deepen, Small(2), Small(4)];
+const BRIEF: &[Step] = &[Ask, Small(2), Deepen, Small(4)];
 const FURTHER: &[Step] = &[Sizes, Deepen, Small(7), Deepen, Small(12)];
 
 impl<'a> Prover<'a> {

@@ -82,6 +82,8 @@ pub(crate) struct Grounder {
     pub known: Known,
     pub stage: u32,
     pub infinity: bool,
+    /// Whether every element of an array has a term, so that its multiset needs no size.
+    pub confined: bool,
     /// Each with whether it is spare: an instance that brought no new term to watch.
     pub facts: Vec<(Fact, bool)>,
     matchers: Vec<Matcher>,
@@ -107,6 +109,7 @@ impl Grounder {
             known: Known::default(),
             stage: 0,
             infinity,
+            confined: false,
             facts: Vec::new(),
             matchers: matchers.collect(),
             universals: Vec::new(),
@@ -212,7 +215,7 @@ impl Grounder {
     /// Sizes are measured everywhere from the start, and outside the points once those are known.
     fn open_regions(&mut self) {
         let has = |op| !self.known.with_op(Role::Term, &op).is_empty();
-        if has(Op::Rest) || (self.stage >= 1 && has(Op::Prefix)) {
+        if has(Op::Rest) || (self.stage >= 1 && !self.confined && has(Op::Prefix)) {
             self.known.add(Role::Region, Term::empty_bag(), 0);
         }
     }

@@ -12,6 +12,7 @@ const MOST_ANONYMOUS: usize = 4;
 const NESTING: usize = 2;
 
 pub(crate) fn confine(grounder: &mut Grounder, bound: usize) -> Result<(), TooLarge> {
+    grounder.confined = true;
     grounder.saturate()?;
     for _ in 0..NESTING {
         name_elements(grounder, bound);

@@ -11,6 +11,7 @@ use smt::Failure;
 use crate::Task;
 use crate::blame::{self, Blame};
 use crate::judge::Suspect;
+use crate::sweep::Evidence;
 use crate::witness::Witness;
 
 /// More places or values than this bury the one that matters.
@@ -57,8 +58,8 @@ pub(crate) fn confirmed(task: &Task, root: FunctionId, witness: &Witness) -> Dia
 pub(crate) fn unconfirmed(task: &Task, suspect: &Suspect, blame: &Blame) -> Diagnostic {
     let obligation = &suspect.open.obligation;
     let claim = claim(task, obligation);
-    let diagnostic = match &suspect.open.refutation {
-        Ok(model) if !blame.rests_on_inference => {
+    let diagnostic = match &suspect.open.evidence {
+        Evidence::Model(model) if !blame.rests_on_inference => {
             let failure = Diagnostic::new(
                 obligation.code,
                 obligation.span,
@@ -67,15 +68,15 @@ pub(crate) fn unconfirmed(task: &Task, suspect: &Suspect, blame: &Blame) -> Diag
             too_weak(task, failure, blame)
                 .with_counterexample(countermodel(task, suspect, blame, model))
         }
-        refutation => {
+        evidence => {
             let undecided = Diagnostic::new(
                 Code::Undecided,
                 obligation.span,
                 format!("cannot tell whether {claim}"),
             );
-            match refutation {
-                Ok(_) => inference_fell_short(task, undecided, suspect, blame),
-                Err(doubt) => doubted(undecided, doubt),
+            match evidence {
+                Evidence::None(doubt) => doubted(undecided, doubt),
+                _ => inference_fell_short(task, undecided, suspect, blame),
             }
         }
     };

@@ -6,10 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use anf::{Body, FunctionId};
 use diagnostics::{Diagnostic, Findings, Item, Verdict};
 use rayon::prelude::*;
-use runtime::Machine;
 
-use crate::sweep::{Open, Sweep};
-use crate::{Task, blame, explain, pool, witness};
+use crate::sweep::{Evidence, Open, Sweep};
+use crate::{Task, blame, explain, witness};
 
 /// An open obligation, and the function in whose conditions it came up.
 #[derive(Clone, Copy)]
@@ -20,12 +19,9 @@ pub(crate) struct Suspect<'a> {
 
 pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
     let suspects = suspects_by_root(task, sweeps);
-    let machine = (!suspects.is_empty()).then(|| Machine::new(task.program));
-    let examine = |(&root, suspects): (&FunctionId, &Vec<Suspect>)| {
-        let machine = machine.as_ref()?;
-        Some((root, pool::reproducibly(|| examine(task, machine, root, suspects))))
-    };
-    let charged: BTreeMap<_, _> = suspects.par_iter().filter_map(examine).collect();
+    let examine =
+        |(&root, suspects): (&FunctionId, &Vec<Suspect>)| (root, examine(task, root, suspects));
+    let charged: BTreeMap<_, _> = suspects.par_iter().map(examine).collect();
 
     // A helper with an open obligation in its body is neither proved nor, by itself, at fault.
     let open = sweeps.iter().flat_map(|sweep| sweep.open.iter().map(move |open| (sweep, open)));
@@ -92,26 +88,22 @@ fn suspects_by_root<'a>(
 }
 
 /// At least one diagnostic, since there is at least one suspect.
-fn examine(
-    task: &Task,
-    machine: &Machine,
-    root: FunctionId,
-    suspects: &[Suspect],
-) -> Vec<Diagnostic> {
+fn examine(task: &Task, root: FunctionId, suspects: &[Suspect]) -> Vec<Diagnostic> {
     let _span = tracing::info_span!("counterexamples", name = task.program[root].name).entered();
-    let witnesses = witness::find(task, machine, root, suspects);
+    let witnesses = witness::find(task, root, suspects);
     let mut diagnostics: Vec<_> =
         witnesses.iter().map(|found| explain::confirmed(task, root, found)).collect();
     let mut places: BTreeSet<_> = witnesses.iter().map(|found| found.place()).collect();
     // What is refuted goes first, since it hides a doubt about the same place.
     let (refuted, undecided): (Vec<&Suspect>, Vec<_>) =
-        suspects.iter().partition(|s| s.open.refutation.is_ok());
+        suspects.iter().partition(|s| matches!(s.open.evidence, Evidence::Model(_)));
     for suspect in refuted.into_iter().chain(undecided) {
-        let blame = blame::of(task, root, suspect);
+        let Suspect { sweep, open } = suspect;
+        let blame = blame::of(task, sweep.function, &sweep.conditions, open.at, &open.obligation);
         // Inference finds nothing to prove a faulty program with, so beside a real fault its
         // shortfalls are noise.
         let is_noise = blame.rests_on_inference && !witnesses.is_empty();
-        if !is_noise && places.insert(witness::Place::of(&suspect.open.obligation)) {
+        if !is_noise && places.insert(witness::Place::of(&open.obligation)) {
             diagnostics.push(explain::unconfirmed(task, suspect, &blame));
         }
     }

@@ -13,6 +13,7 @@ mod witness;
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anf::Program;
@@ -20,6 +21,7 @@ use diagnostics::{Findings, Sources};
 use effects::Annotated;
 use prover::{Axioms, Prover};
 use rayon::prelude::*;
+use runtime::Machine;
 use smt::{Backend, Budget};
 use tracing::info_span;
 
@@ -46,12 +48,23 @@ impl Default for Settings {
     }
 }
 
+/// What one run may hold in the search for counterexamples.
+const RUN_BYTES: usize = 4 << 20;
+
 /// What every step of the verification reads.
 struct Task<'a> {
     annotated: &'a Annotated,
     program: &'a Program,
     sources: &'a Sources,
     prover: Prover<'a>,
+    machine: OnceLock<Machine<'a>>,
+}
+
+impl<'a> Task<'a> {
+    /// Prepared at first use, since a program that verifies is never run.
+    fn machine(&self) -> &Machine<'a> {
+        self.machine.get_or_init(|| Machine::new(self.program).with_memory(RUN_BYTES))
+    }
 }
 
 pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Findings {
@@ -74,7 +87,13 @@ pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Find
             program.clone(),
             program.function_ids().filter(|&id| !calls.is_recursive(id)).collect::<BTreeSet<_>>(),
         );
-        let task = Task { annotated: &annotated, program: annotated.program(), sources, prover };
+        let task = Task {
+            annotated: &annotated,
+            program: annotated.program(),
+            sources,
+            prover,
+            machine: OnceLock::new(),
+        };
 
         let sweeps: Vec<_> = info_span!("prove").in_scope(|| {
             let ids: Vec<_> = annotated.checked().collect();

@@ -8,10 +8,11 @@ use prover::{Decision, Doubt, Entailment, Model, Prover, Session, refutation};
 use smt::Failure;
 use tracing::{debug_span, info_span};
 
-use crate::{Task, pool};
+use crate::witness::{self, Place, Witness};
+use crate::{Task, blame, pool};
 
-/// A function with this many false obligations is not examined further.
-const MOST_REFUTED: usize = 8;
+/// A function with this many open obligations is not examined further.
+const MOST_OPEN: usize = 8;
 
 pub(crate) struct Sweep {
     pub function: FunctionId,
@@ -26,8 +27,15 @@ pub(crate) struct Open {
     /// Its position among the steps.
     pub at: usize,
     pub obligation: Obligation,
-    /// Values under which it is false, or why there is no telling.
-    pub refutation: Result<Model, Doubt>,
+    pub evidence: Evidence,
+}
+
+pub(crate) enum Evidence {
+    /// A run breaks it.
+    Run(Box<Witness>),
+    /// It is false under these values, which no run need have.
+    Model(Model),
+    None(Doubt),
 }
 
 pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
@@ -35,11 +43,8 @@ pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
     let conditions = task.annotated.conditions(function);
     let all = || (conditions.obligations().map(|(at, _)| at).collect(), Vec::new());
     let (left, dead) = together(task, &conditions).unwrap_or_else(|_| all());
-    let open = if left.is_empty() {
-        Vec::new()
-    } else {
-        pool::reproducibly(|| singly(task, &conditions, &left))
-    };
+    let open =
+        if left.is_empty() { Vec::new() } else { singly(task, function, &conditions, &left) };
     Sweep { function, dead: if open.is_empty() { dead } else { Vec::new() }, conditions, open }
 }
 
@@ -79,37 +84,63 @@ fn together(task: &Task, conditions: &Conditions) -> Result<Remains, Doubt> {
         }
         step.knowledge().into_iter().for_each(|fact| session.learn(fact));
     }
-    let mut left = session.possible(goals)?;
-    if !left.is_empty() {
-        session.deepen();
-        left = session.possible(left.clone()).unwrap_or(left);
-    }
+    let left = session.possible(goals)?;
     // A warning is not worth a verdict, so trouble here only means that there is none.
     let dead = session.impossible(probes).unwrap_or_default();
     Ok((left.into_iter().map(|(at, _)| at).collect(), dead))
 }
 
-fn singly(task: &Task, conditions: &Conditions, left: &[usize]) -> Vec<Open> {
-    let mut open: Vec<Open> = Vec::new();
-    for (at, obligation) in
-        conditions.obligations().filter(|(at, _)| left.binary_search(at).is_ok())
-    {
+/// Random runs go first: they cost little, and a solver is slowest on what is false.
+fn singly(task: &Task, function: FunctionId, conditions: &Conditions, left: &[usize]) -> Vec<Open> {
+    let mut left: Vec<_> =
+        conditions.obligations().filter(|(at, _)| left.binary_search(at).is_ok()).collect();
+    let places = left.iter().map(|(_, obligation)| Place::of(obligation));
+    let runs = if task.annotated.is_root(function) {
+        witness::at_random(task, function, places)
+    } else {
+        Vec::new()
+    };
+    let mut open = Vec::new();
+    left.retain(|&(at, obligation)| {
+        let run = runs.iter().find(|run| run.place() == Place::of(obligation));
+        open.extend(run.map(|run| Open {
+            at,
+            obligation: obligation.clone(),
+            evidence: Evidence::Run(run.clone().into()),
+        }));
+        run.is_none()
+    });
+    // Inference finds little to prove a faulty function with, so its gaps say nothing more.
+    left.retain(|&(at, obligation)| {
+        runs.is_empty() || !blame::of(task, function, conditions, at, obligation).rests_on_inference
+    });
+    if !left.is_empty() {
+        open.extend(pool::reproducibly(|| decide_each(task, conditions, &left)));
+    }
+    open
+}
+
+fn decide_each(task: &Task, conditions: &Conditions, left: &[(usize, &Obligation)]) -> Vec<Open> {
+    let mut open = Vec::new();
+    for &(at, obligation) in left {
         let line = task.sources.position(obligation.span).line;
         let _span = info_span!("obligation", code = %obligation.code, line).entered();
-        let refutation = match task.prover.decide(&entailment(
+        let evidence = match task.prover.decide(&entailment(
             &task.prover,
             conditions,
             at,
             obligation.goal(),
         )) {
             Decision::Proved => continue,
-            Decision::Refuted(model) => Ok(model),
-            Decision::Undecided(doubt) => Err(doubt),
+            Decision::Refuted(model) => Evidence::Model(model),
+            Decision::Undecided(doubt) => Evidence::None(doubt),
         };
-        let is_fatal =
-            matches!(refutation, Err(Doubt::Solver(Failure::Broken(_) | Failure::OutOfTime)));
-        open.push(Open { at, obligation: obligation.clone(), refutation });
-        if is_fatal || open.iter().filter(|each| each.refutation.is_ok()).count() == MOST_REFUTED {
+        let is_fatal = matches!(
+            evidence,
+            Evidence::None(Doubt::Solver(Failure::Broken(_) | Failure::OutOfTime))
+        );
+        open.push(Open { at, obligation: obligation.clone(), evidence });
+        if is_fatal || open.len() == MOST_OPEN {
             break;
         }
     }

@@ -8,7 +8,7 @@ use runtime::World;
 
 use super::Hunt;
 
-const TRIALS: usize = 1500;
+const TRIALS: usize = 600;
 /// A function that keeps running out of fuel gets fewer trials.
 const MOST_EXHAUSTED: u64 = 60;
 const FUEL: u64 = 3000;

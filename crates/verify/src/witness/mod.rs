@@ -12,10 +12,11 @@ use anf::{Body, FunctionId};
 use diagnostics::{Code, Span};
 use effects::Obligation;
 use logic::{Evaluator, Interpretation, Term, Value, Var};
-use runtime::{Machine, Options, Outcome, Run, Script, Trap, World};
+use runtime::{Options, Outcome, Run, Script, Trap, World};
 
-use crate::Task;
 use crate::judge::Suspect;
+use crate::sweep::Evidence;
+use crate::{Task, pool};
 
 /// Enough for a counterexample of thousands of turns, and little for a run that never ends.
 const FUEL: u64 = 20_000;
@@ -51,9 +52,9 @@ impl Witness {
 }
 
 /// The search for runs of one function.
-struct Hunt<'a> {
-    task: &'a Task<'a>,
-    machine: &'a Machine<'a>,
+struct Hunt<'a, 'p> {
+    task: &'a Task<'p>,
+
     root: FunctionId,
     wanted: BTreeSet<Place>,
     found: Vec<Witness>,
@@ -61,27 +62,47 @@ struct Hunt<'a> {
     exhausted: Cell<u64>,
 }
 
-/// One small witness for each place among `suspects` where one can be found.
-pub(crate) fn find(
+/// The places among `wanted` that random runs of `root` break, each with a small witness.
+pub(crate) fn at_random(
     task: &Task,
-    machine: &Machine,
     root: FunctionId,
-    suspects: &[Suspect],
+    wanted: impl Iterator<Item = Place>,
 ) -> Vec<Witness> {
-    let wanted = suspects.iter().map(|suspect| Place::of(&suspect.open.obligation)).collect();
-    let mut hunt = Hunt { task, machine, root, wanted, found: Vec::new(), exhausted: Cell::new(0) };
-    for suspect in suspects.iter().filter(|suspect| suspect.sweep.function == root) {
-        if let Ok(model) = &suspect.open.refutation {
-            let found = solve::replay(&hunt, &suspect.sweep.conditions, model);
-            hunt.keep(found);
-        }
-    }
+    let mut hunt = Hunt::new(task, root, wanted.collect());
     guess::at_random(&mut hunt);
-    solve::by_unrolling(&mut hunt);
     hunt.found
 }
 
-impl Hunt<'_> {
+/// One small witness for each place among `suspects` where one can be found.
+pub(crate) fn find(task: &Task, root: FunctionId, suspects: &[Suspect]) -> Vec<Witness> {
+    let mut hunt =
+        Hunt::new(task, root, suspects.iter().map(|s| Place::of(&s.open.obligation)).collect());
+    for Suspect { sweep, open } in suspects {
+        match &open.evidence {
+            Evidence::Run(witness) if hunt.wanted.remove(&witness.place()) => {
+                hunt.found.push(*witness.clone())
+            }
+            Evidence::Model(model) if sweep.function == root => {
+                hunt.keep(solve::replay(&hunt, &sweep.conditions, model))
+            }
+            _ => {}
+        }
+    }
+    // The root's own obligations have had their random runs.
+    if suspects.iter().any(|suspect| suspect.sweep.function != root) {
+        guess::at_random(&mut hunt);
+    }
+    if !hunt.wanted.is_empty() {
+        hunt = pool::reproducibly(move || solve::by_unrolling(hunt));
+    }
+    hunt.found
+}
+
+impl<'a, 'p> Hunt<'a, 'p> {
+    fn new(task: &'a Task<'p>, root: FunctionId, wanted: BTreeSet<Place>) -> Self {
+        Self { task, root, wanted, found: Vec::new(), exhausted: Cell::new(0) }
+    }
+
     fn keep(&mut self, witness: Option<Witness>) {
         if let Some(witness) = witness {
             let small = shrink::shrink(self, witness);
@@ -116,7 +137,7 @@ impl Hunt<'_> {
         fuel: u64,
     ) -> Option<(Trap, Script)> {
         let run = |world: &mut dyn World, interpretation| {
-            self.machine.run(
+            self.task.machine().run(
                 self.root,
                 args.to_vec(),
                 world,

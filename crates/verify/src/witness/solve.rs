@@ -36,30 +36,31 @@ pub(super) fn replay(hunt: &Hunt, conditions: &Conditions, model: &Model) -> Opt
     hunt.attempt(&args, &mut script.world(), &model.interpretation, FUEL)
 }
 
-pub(super) fn by_unrolling(hunt: &mut Hunt) {
+pub(super) fn by_unrolling<'a, 'p>(mut hunt: Hunt<'a, 'p>) -> Hunt<'a, 'p> {
     let prover = hunt.task.prover;
     let mut steps_before = None;
     for depth in DEPTHS {
         if hunt.wanted.is_empty() {
-            return;
+            return hunt;
         }
         let conditions = effects::unrolled(hunt.task.program, hunt.root, depth);
         if steps_before.replace(conditions.steps.len()) == Some(conditions.steps.len()) {
-            return;
+            return hunt;
         }
         loop {
-            let fault = faults(hunt, &conditions);
+            let fault = faults(&hunt, &conditions);
             let mut formulas = prover.axioms.bearing_on([fault], prover.specs);
             formulas.push(fault);
-            match prover.search(&formulas, Effort::Brief, |model| replay(hunt, &conditions, model))
+            match prover.search(&formulas, Effort::Brief, |model| replay(&hunt, &conditions, model))
             {
                 Search::Found(witness) => hunt.keep(Some(witness)),
                 Search::Impossible(_) | Search::Exhausted => break,
                 // A deeper unrolling would only be larger.
-                Search::Abandoned(_) => return,
+                Search::Abandoned(_) => return hunt,
             }
         }
     }
+    hunt
 }
 
 /// That a run gets to a wanted obligation, and breaks it.
