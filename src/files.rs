@@ -17,7 +17,7 @@ impl Language {
     const EXTENSIONS: [(&str, Self); 3] =
         [("anf", Self::Anf), ("shape", Self::Shape), ("shy", Self::Shylock)];
 
-    fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
         let known = Self::EXTENSIONS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
         known.map(|(_, language)| *language)
@@ -48,7 +48,7 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<(FileId, Language), Bo
             Ok(_) => {
                 let message = format!("the name `{}` does not tell its language", name(path));
                 Diagnostic::unplaced(Code::Io, message)
-                    .hint("end the name in `.anf`, or give `-` and send the text to standard input")
+                    .hint("end the name in `.anf`, `.shape` or `.shy`, or give `-` and send the text to standard input")
             }
         })),
     }
@@ -72,7 +72,8 @@ pub fn expand(paths: &[PathBuf]) -> Vec<Input> {
         walk(path, &mut HashSet::new(), &mut inputs);
         if inputs.len() == before {
             let message = format!("there is no program under `{}`", name(path));
-            let fault = Diagnostic::unplaced(Code::Io, message).hint("programs end in `.anf`");
+            let fault = Diagnostic::unplaced(Code::Io, message)
+                .hint("programs end in `.anf`, `.shape` or `.shy`");
             inputs.push(Input { path: path.clone(), fault: Some(fault) });
         }
     }

@@ -20,6 +20,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod files;
+mod languages;
 mod options;
 mod pipeline;
 mod report;

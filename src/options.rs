@@ -9,6 +9,10 @@ use std::time::Duration;
 #[must_use]
 pub struct Options {
     pub(crate) settings: verify::Settings,
+    pub(crate) bound: Option<usize>,
+    pub(crate) draw: Option<PathBuf>,
+    /// Whether long checks may show their progress on standard error.
+    pub(crate) progress: bool,
 }
 
 impl Options {
@@ -39,6 +43,12 @@ impl Options {
     /// An outside solver in place of the linked Z3: `z3`, `cvc5` or the path of either.
     pub fn solver(mut self, command: impl Into<String>) -> Self {
         self.settings.backend = smt::Backend::Outside(command.into());
+        self
+    }
+
+    /// How many objects a check of a `.shy` program tracks at once.
+    pub fn bound(mut self, objects: usize) -> Self {
+        self.bound = Some(objects);
         self
     }
 

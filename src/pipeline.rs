@@ -6,8 +6,8 @@ use std::{panic, thread};
 use anf::Program;
 use diagnostics::{Code, Diagnostic, FileReport, Sources, Verdict};
 
-use crate::Options;
 use crate::files::{self, Input, Language};
+use crate::{Options, languages};
 
 /// A report on a file, and what was made of the file unless the report stands in the way.
 pub struct Made<T> {
@@ -36,27 +36,37 @@ pub fn compile(path: &Path) -> Made<Program> {
 
 fn front_end(path: &Path, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
     let (file, language) = files::load(path, sources).map_err(|fault| vec![*fault])?;
-    let unsupported = |extension| {
-        let message = format!("`.{extension}` files are not supported yet");
-        Err(vec![Diagnostic::unplaced(Code::Syntax, message)])
-    };
-    match language {
-        Language::Anf => anf::compile(sources, file),
-        Language::Shape => unsupported("shape"),
-        Language::Shylock => unsupported("shy"),
+    if language != Language::Anf {
+        let refusal = Diagnostic::unplaced(Code::Io, "this command does not take that language");
+        return Err(vec![refusal.hint("`check` takes every language, and `run` also `.shape`")]);
     }
+    anf::compile(sources, file)
 }
 
-/// The program, if it is verified.
-fn check(path: &Path, options: &Options) -> Made<Program> {
-    let name = diagnostics::printable(&files::name(path));
-    let _span = tracing::info_span!("file", path = %name).entered();
+/// The program, if it is a verified `.anf` program.
+fn verified(path: &Path, options: &Options) -> Made<Program> {
     let Made { mut report, product } = compile(path);
     if let Some(program) = &product {
         report.findings = verify::verify(program, &report.sources, &options.settings);
     }
     let product = product.filter(|_| report.findings.verdict() == Verdict::Verified);
     Made { report, product }
+}
+
+fn check(path: &Path, options: &Options) -> FileReport {
+    let name = diagnostics::printable(&files::name(path));
+    let _span = tracing::info_span!("file", path = %name).entered();
+    let check = match Language::of(path) {
+        Some(Language::Shape) => languages::shape::check,
+        Some(Language::Shylock) => languages::shy::check,
+        Some(Language::Anf) | None => return verified(path, options).report,
+    };
+    let mut report = FileReport { path: files::name(path), ..FileReport::default() };
+    report.findings = match report.sources.load(path) {
+        Ok(file) => check(&report.sources, file, options),
+        Err(fault) => vec![*fault].into(),
+    };
+    report
 }
 
 /// Checks each file that `paths` mean when its report is asked for.
@@ -76,12 +86,12 @@ pub fn check_each(paths: &[PathBuf], options: &Options) -> impl Iterator<Item = 
                 path.file_stem().unwrap_or_default().display()
             ));
         }
-        check(&path, &options).report
+        check(&path, &options)
     })
 }
 
 pub fn erase(path: &Path, options: &Options) -> Made<String> {
-    let Made { report, product } = check(path, options);
+    let Made { report, product } = verified(path, options);
     let _span = tracing::info_span!("erase").entered();
     Made { report, product: product.map(|program| anf::print(&emit::erase(&program))) }
 }

@@ -59,11 +59,17 @@ pub enum Format {
     Json,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 pub struct Check {
     /// Programs, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// How many objects of a `.shy` program to track at once [default: rising to 16]
+    #[arg(long, value_name = "K")]
+    pub bound: Option<usize>,
+    /// Write an HTML page that steps through the violations of a `.shy` program
+    #[arg(long, value_name = "FILE")]
+    pub draw: Option<PathBuf>,
     #[command(flatten)]
     pub proof: Proof,
 }
@@ -112,6 +118,9 @@ pub struct Run {
     /// Stop after this many calls and loop turns
     #[arg(long, value_name = "N")]
     pub fuel: Option<u64>,
+    /// Picture the final heap of a `.shape` program, as SVG or DOT by the name's ending
+    #[arg(long, value_name = "FILE")]
+    pub draw: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -144,9 +153,7 @@ pub fn parse() -> (Command, Style) {
     let Cli { command, check, style } = Cli::parse();
     match command {
         None => (Command::Check(check), style),
-        Some(command) if check.files.is_empty() && check.proof == Proof::default() => {
-            (command, style)
-        }
+        Some(command) if check == Check::default() => (command, style),
         Some(_) => {
             let message = "the command must come before its files and flags";
             Cli::command().error(ErrorKind::ArgumentConflict, message).exit()

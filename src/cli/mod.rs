@@ -2,9 +2,11 @@
 
 mod args;
 mod run;
+mod run_shape;
 mod setup;
 mod terminal;
 
+use std::io::IsTerminal;
 use std::panic;
 use std::path::Path;
 use std::process::ExitCode;
@@ -12,7 +14,8 @@ use std::sync::OnceLock;
 
 use diagnostics::{Code, Diagnostic, FileReport, Verdict, printable, render};
 
-use crate::files;
+use crate::Options;
+use crate::files::{self, Language};
 use crate::pipeline::{self, Made};
 use args::{Check, Command, Erase, Format, Style, Target};
 use terminal::{Stream, Unwritable};
@@ -28,6 +31,9 @@ pub fn main() -> ExitCode {
         style.start_tracing();
         let status = pipeline::with_large_stack(|| match &command {
             Command::Check(args) => check(args, &style),
+            Command::Run(args) if Language::of(&args.file) == Some(Language::Shape) => {
+                run_shape::run(args, &style)
+            }
             Command::Run(args) => run::run(args, &style),
             Command::Erase(args) => erase(args, &style),
             Command::Lower(args) => deliver(pipeline::lower(&args.file), None, false, &style),
@@ -49,7 +55,12 @@ fn without_panics(work: fn() -> u8) -> u8 {
 }
 
 fn check(args: &Check, style: &Style) -> Status {
-    let options = args.proof.options();
+    let options = Options {
+        bound: args.bound,
+        draw: args.draw.clone(),
+        progress: std::io::stderr().is_terminal() && style.verbose == 0,
+        ..args.proof.options()
+    };
     let mut reports = Vec::new();
     for report in pipeline::check_each(&args.files, &options) {
         if style.format != Format::Json {

@@ -50,7 +50,7 @@ pub fn run(flags: &Run, style: &Style) -> Status {
     Ok(verdict.exit_code())
 }
 
-fn refuse(report: &FileReport, style: &Style) -> Status {
+pub(super) fn refuse(report: &FileReport, style: &Style) -> Status {
     style.print_aside(report)?;
     Ok(Verdict::Invalid.exit_code())
 }

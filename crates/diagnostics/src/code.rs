@@ -97,6 +97,23 @@ codes! {
     Multiplicity "multiplicity" Failed "A multiset is given a negative count."
     Infinity "infinity" Failed "Arithmetic on `inf` has no result."
     Host "host" Failed "In a run, a host function's answer breaks its `ensures`."
+    Protocol "protocol" Failed "What is done to an object is not a word, or no prefix of one, of its permit or `emits`."
+    NoScope "no-scope" Failed "An effect on an object lies outside every scope on it."
+    NestedScope "nested-scope" Failed "A scope is opened on an object that is in one already."
+    Aliasing "aliasing" Failed "One object is passed where two distinct keys are needed."
+    Untracked "untracked" Failed "An object without a key is scoped, has an effect, or is passed where a key is needed."
+    HeapBound "heap-bound" Failed "More cells are live than a `heap` clause allows."
+    HeapUnbounded "heap-unbounded" Failed "A cycle can repeat for ever, and gains cells each time."
+    Memory "memory" Failed "In a run, a null or freed cell is used or freed."
+    Const "const" Failed "In a run, a `const` cell is written or freed."
+    Shape "shape" Failed "A pattern, an assignment or a lemma does not entail what it must."
+    Leak "leak" Failed "A part of the heap is neither freed nor handed on."
+    Free "free" Failed "What is freed is not a struct in hand."
+    Axiom "axiom" Failed "An axiom of a shape signature does not follow from its definitions."
+    OpenShape "open-shape" Failed "A shape may point outside its own heaplet."
+    AmbiguousShape "ambiguous-shape" Failed "A root may match more than one heaplet."
+    Temporal "temporal" Failed "A run breaks a `property`."
+    NilWrite "nil-write" Failed "A run writes to a field of nil."
 
     Io "io" Invalid "A file cannot be read or written."
     Encoding "encoding" Invalid "A file is not text in a known encoding."
@@ -106,8 +123,13 @@ codes! {
     Shadowing "shadowing" Invalid "Core form binds a name that is already in scope."
     Linearity "linearity" Invalid "A manager is dropped, or used twice."
     Limit "limit" Invalid "The input is past a stated limit."
+    Private "private" Invalid "A `private` member is used outside its class."
+    Override "override" Invalid "An override breaks what the inherited member promises."
+    Mode "mode" Invalid "A definition or pattern uses a value before it is known, or follows an unsafe pointer."
+    Termination "termination" Invalid "A recursive definition may come round without consuming a struct."
 
     Undecided "undecided" Unknown "An obligation is neither proved nor refuted."
+    BoundExceeded "bound-exceeded" Unknown "A run tracks more objects than the bound, and no violation was found within it."
 }
 
 impl Code {

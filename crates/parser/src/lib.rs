@@ -2,3 +2,5 @@
 
 pub mod anf;
 pub mod limits;
+pub mod shape;
+pub mod shy;

@@ -68,6 +68,16 @@ impl<'a> Task<'a> {
 }
 
 pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Findings {
+    analyse(program, sources, settings).findings
+}
+
+pub struct Analysis {
+    pub findings: Findings,
+    /// The program with all that was inferred: the findings are about its obligations.
+    pub annotated: Annotated,
+}
+
+pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Analysis {
     pool::with_workers(settings.jobs, || {
         let deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let mut prover = Prover {
@@ -109,6 +119,7 @@ pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Find
         }
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         findings.assumptions = assumptions::of(program, sources);
-        findings
+        drop(task);
+        Analysis { findings, annotated }
     })
 }

@@ -1,0 +1,1 @@
+//! Guesses contracts and invariants.

@@ -1,0 +1,1 @@
+//! Pointer programs typed by heap-shape patterns.
