@@ -228,7 +228,8 @@ fn the_manual_lists_every_code() {
 
 #[test]
 fn the_manual_lists_every_flag() {
-    let help = folder().run("for command in check run erase lower; do resverify $command -h; done");
+    let help =
+        folder().run("for command in check run erase lower infer; do resverify $command -h; done");
     let flags = help.out.split([' ', ',', '.', '\n']).filter(|word| word.starts_with("--"));
     let missing: Vec<_> = flags.filter(|flag| !MANUAL.contains(&format!("`{flag}"))).collect();
     assert!(help.out.contains("--fuel") && missing.is_empty(), "{missing:?}");

@@ -36,6 +36,8 @@ pub enum Command {
     Erase(Erase),
     /// Print a program in core form
     Lower(Lower),
+    /// Show the contracts and invariants that were inferred, or write them into the file
+    Infer(Infer),
 }
 
 #[derive(Args)]
@@ -140,6 +142,17 @@ pub struct Erase {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Target {
     Anf,
+}
+
+#[derive(Args)]
+pub struct Infer {
+    /// The program, or `-` for standard input
+    pub file: PathBuf,
+    /// Insert the clauses, if the program then verifies
+    #[arg(long)]
+    pub write: bool,
+    #[command(flatten)]
+    pub proof: Proof,
 }
 
 #[derive(Args)]

@@ -1,6 +1,7 @@
 //! The `resverify` program. No part of the library's interface.
 
 mod args;
+mod infer;
 mod run;
 mod run_shape;
 mod setup;
@@ -35,6 +36,7 @@ pub fn main() -> ExitCode {
                 run_shape::run(args, &style)
             }
             Command::Run(args) => run::run(args, &style),
+            Command::Infer(args) => infer::infer(args, &style),
             Command::Erase(args) => erase(args, &style),
             Command::Lower(args) => deliver(pipeline::lower(&args.file), None, false, &style),
         });

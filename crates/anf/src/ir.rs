@@ -218,6 +218,11 @@ impl Function {
 }
 
 impl Loop {
+    /// Whether `formula` could be written as an invariant of this loop.
+    pub fn can_name(&self, formula: Term) -> bool {
+        self.clause_site.is_some() && formula.vars().all(|var| self.visible.contains(&var))
+    }
+
     pub fn has_written_invariant(&self) -> bool {
         self.invariants.iter().any(Clause::is_written)
     }

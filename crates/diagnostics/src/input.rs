@@ -51,7 +51,7 @@ fn unreadable(name: &str, error: &io::Error) -> Box<Diagnostic> {
 }
 
 /// The text as far as it can be decoded, and what stopped that.
-fn decode(bytes: &[u8]) -> (String, Option<String>) {
+pub(crate) fn decode(bytes: &[u8]) -> (String, Option<String>) {
     let refuse = |why: &str| (String::new(), Some(why.to_owned()));
     match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => refuse("the file is in UTF-32"),

@@ -64,7 +64,8 @@ impl<S: Strategy> Walker<'_, S> {
     }
 }
 
-fn needs(builtin: Builtin, args: &[Term], infinity: bool) -> Vec<(Code, Term)> {
+/// The preconditions of a built-in, each with the code of its trap.
+pub fn needs(builtin: Builtin, args: &[Term], infinity: bool) -> Vec<(Code, Term)> {
     match (builtin, args) {
         (Builtin::AssertEmpty, &[held]) => vec![(Code::Resource, held.equals(Term::empty_bag()))],
         (Builtin::AssertAtLeast, &[held, wanted]) => vec![(Code::Resource, wanted.at_most(held))],

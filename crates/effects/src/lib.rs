@@ -13,5 +13,6 @@ mod unrolled;
 mod walk;
 
 pub use annotated::Annotated;
+pub use builtins::{gives, needs};
 pub use conditions::*;
 pub use unrolled::unrolled;

@@ -1,1 +1,44 @@
-//! Guesses contracts and invariants.
+//! Guesses contracts and invariants. Untrusted: all that it finds is checked as if written.
+//!
+//! A small helper is its own summary. For loops, recursion and large helpers, `guess` proposes
+//! clauses from the program itself, and `inductive` keeps the largest set that proves itself.
+
+mod guess;
+mod inductive;
+mod minimal;
+mod transparent;
+
+use anf::Program;
+use effects::Annotated;
+use prover::Prover;
+
+pub use minimal::readable;
+
+/// How many statements a helper may have, with those of its own helpers, and be transparent.
+#[derive(Clone, Copy, Debug)]
+pub enum Inlining {
+    Usual,
+    /// For a second try, where summaries fell short.
+    Generous,
+}
+
+pub fn infer(program: &Program, prover: &Prover, inlining: Inlining) -> Annotated {
+    infer_with(program, prover, transparent::helpers(program, inlining))
+}
+
+/// Whether a generous second try would differ from the usual one.
+pub fn could_inline_more(program: &Program) -> bool {
+    transparent::helpers(program, Inlining::Usual)
+        != transparent::helpers(program, Inlining::Generous)
+}
+
+fn infer_with(program: &Program, prover: &Prover, transparent: transparent::Helpers) -> Annotated {
+    let _span = tracing::info_span!("infer").entered();
+    let mut annotated = Annotated::new(guess::candidates(program, &transparent), transparent);
+    let guessed = program
+        .function_ids()
+        .filter(|&id| !inductive::guesses(&annotated, id).is_empty())
+        .collect();
+    inductive::keep_largest(&mut annotated, prover, guessed);
+    annotated
+}

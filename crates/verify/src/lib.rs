@@ -6,24 +6,27 @@ mod dump;
 mod explain;
 mod judge;
 mod pool;
+mod suggestions;
 mod sweep;
 mod warnings;
 mod witness;
 
-use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anf::Program;
-use diagnostics::{Findings, Sources};
+use diagnostics::{Code, Diagnostic, Findings, Sources};
 use effects::Annotated;
+use infer::Inlining;
 use prover::{Axioms, Prover};
 use rayon::prelude::*;
 use runtime::Machine;
 use smt::{Backend, Budget};
 use tracing::info_span;
+
+pub use suggestions::Suggestion;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -61,6 +64,24 @@ struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
+    fn new(annotated: &'a Annotated, sources: &'a Sources, prover: Prover<'a>) -> Self {
+        Self { annotated, program: annotated.program(), sources, prover, machine: OnceLock::new() }
+    }
+
+    fn findings(&self, contradiction: Option<&Diagnostic>) -> Findings {
+        let sweeps: Vec<_> = info_span!("prove").in_scope(|| {
+            let ids: Vec<_> = self.annotated.checked().collect();
+            let phase = tracing::Span::current();
+            ids.into_par_iter().map(|id| phase.in_scope(|| sweep::sweep(self, id))).collect()
+        });
+        let mut findings = info_span!("judge").in_scope(|| judge::judge(self, &sweeps));
+        match contradiction {
+            Some(warning) => findings.diagnostics.push(warning.clone()),
+            None => findings.diagnostics.extend(warnings::of_functions(self, &sweeps)),
+        }
+        findings
+    }
+
     /// Prepared at first use, since a program that verifies is never run.
     fn machine(&self) -> &Machine<'a> {
         self.machine.get_or_init(|| Machine::new(self.program).with_memory(RUN_BYTES))
@@ -78,48 +99,62 @@ pub struct Analysis {
 }
 
 pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Analysis {
+    with_prover(program, settings, |prover, contradiction| {
+        let attempt = |inlining| {
+            let annotated = infer::infer(program, &prover, inlining);
+            let findings = Task::new(&annotated, sources, prover).findings(contradiction);
+            Analysis { findings, annotated }
+        };
+        let mut analysis = attempt(Inlining::Usual);
+        if analysis.doubts() > 0 && infer::could_inline_more(program) {
+            analysis =
+                std::cmp::min_by_key(analysis, attempt(Inlining::Generous), Analysis::doubts);
+        }
+        let Analysis { findings, annotated } = &mut analysis;
+        if let Some(folder) = &settings.dump_smt {
+            findings
+                .diagnostics
+                .extend(dump::scripts(&Task::new(annotated, sources, prover), folder));
+        }
+        findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        findings.assumptions = assumptions::of(program, sources);
+        analysis
+    })
+}
+
+impl Analysis {
+    fn doubts(&self) -> usize {
+        self.findings.diagnostics.iter().filter(|found| found.code == Code::Undecided).count()
+    }
+}
+
+/// The fewest clauses that, written down, say what was inferred.
+pub fn suggest(program: &Program, sources: &Sources, settings: &Settings) -> Vec<Suggestion> {
+    with_prover(program, settings, |prover, _| {
+        suggestions::of(&Task::new(&infer::readable(program, &prover), sources, prover))
+    })
+}
+
+/// Runs `work` on the workers, with the warning that the axioms contradict each other if they do.
+fn with_prover<T: Send>(
+    program: &Program,
+    settings: &Settings,
+    work: impl FnOnce(Prover, Option<&Diagnostic>) -> T + Send,
+) -> T {
     pool::with_workers(settings.jobs, || {
         let deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let mut prover = Prover {
+        let prover = Prover {
             specs: &program.specs,
             axioms: &Axioms::new(program.axioms.iter().map(|axiom| axiom.formula), &program.specs),
             infinity: program.infinity,
             backend: &settings.backend,
             budget: Budget { rlimit: settings.rlimit, deadline },
         };
-        let contradiction = warnings::contradictory_axioms(program, &prover);
-        let anything = Axioms::contradictory();
-        if contradiction.is_some() {
-            prover.axioms = &anything;
+        match warnings::contradictory_axioms(program, &prover) {
+            Some(warning) => {
+                work(Prover { axioms: &Axioms::contradictory(), ..prover }, Some(&warning))
+            }
+            None => work(prover, None),
         }
-        let calls = anf::CallGraph::new(program);
-        let annotated = Annotated::new(
-            program.clone(),
-            program.function_ids().filter(|&id| !calls.is_recursive(id)).collect::<BTreeSet<_>>(),
-        );
-        let task = Task {
-            annotated: &annotated,
-            program: annotated.program(),
-            sources,
-            prover,
-            machine: OnceLock::new(),
-        };
-
-        let sweeps: Vec<_> = info_span!("prove").in_scope(|| {
-            let ids: Vec<_> = annotated.checked().collect();
-            ids.into_par_iter().map(|id| sweep::sweep(&task, id)).collect()
-        });
-        let mut findings = info_span!("judge").in_scope(|| judge::judge(&task, &sweeps));
-        match contradiction {
-            Some(warning) => findings.diagnostics.push(warning),
-            None => findings.diagnostics.extend(warnings::of_functions(&task, &sweeps)),
-        }
-        if let Some(folder) = &settings.dump_smt {
-            findings.diagnostics.extend(dump::scripts(&task, folder));
-        }
-        findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        findings.assumptions = assumptions::of(program, sources);
-        drop(task);
-        Analysis { findings, annotated }
     })
 }

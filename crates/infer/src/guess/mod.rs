@@ -1,0 +1,139 @@
+//! Proposes clauses. Most are false; the right ones need only be among them.
+
+mod cases;
+mod contracts;
+mod form;
+mod loops;
+mod progress;
+mod templates;
+mod walk;
+
+use anf::{CallGraph, Clause, Function, Origin, Program, Statement, StatementKind};
+use diagnostics::Span;
+use logic::{OrderedSet, Term, Var};
+
+use crate::transparent::Helpers;
+use contracts::Summary;
+pub(crate) use form::weight;
+use walk::{Body, Call};
+
+/// How many candidates one loop or one side of a contract may have.
+const MOST_CANDIDATES: usize = 200;
+/// With fewer branchings than this a solver is quicker to try each way than to prove bounds.
+const FEWEST_JOINS: usize = 6;
+
+/// The program with candidates wherever nothing is written.
+pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
+    let calls = CallGraph::new(program);
+    let is_written =
+        |function: &Function| function.has_written_contract() || function.code().is_none();
+    let mut summaries: Vec<_> =
+        program.functions.iter().map(|f| is_written(f).then(|| Summary::written(f))).collect();
+    let mut bodies: Vec<_> = program.functions.iter().map(|_| Body::default()).collect();
+    for cycle in calls.cycles() {
+        for &id in cycle {
+            if let Some(block) = program[id].code() {
+                bodies[id.0] = walk::walk(program, &summaries, &program[id], block);
+            }
+        }
+        let members: Vec<_> = cycle.iter().map(|id| &bodies[id.0]).collect();
+        for &id in cycle.iter().filter(|&&id| !is_written(&program[id])) {
+            summaries[id.0] = Some(Summary::guessed(&program[id], &bodies[id.0], &members));
+        }
+    }
+    let mut summaries: Vec<_> = summaries.into_iter().map(Option::unwrap_or_default).collect();
+    hand_down(program, &calls, &bodies, &mut summaries);
+
+    let mut is_called = vec![false; program.functions.len()];
+    program
+        .function_ids()
+        .flat_map(|id| calls.callees(id))
+        .for_each(|callee| is_called[callee.0] = true);
+    let mut guessed = program.clone();
+    for (id, (summary, body)) in program.function_ids().zip(summaries.into_iter().zip(bodies)) {
+        let function = &mut guessed.functions[id.0];
+        if !is_written(function) && !transparent.contains(&id) && is_called[id.0] {
+            function.requires.extend(clauses(summary.requires, function.span));
+            function.ensures.extend(clauses(summary.ensures, function.span));
+        }
+        annotate_body(function, body);
+    }
+    guessed
+}
+
+/// What a caller requires or has tested of its arguments may be what the callee needs.
+fn hand_down(program: &Program, calls: &CallGraph, bodies: &[Body], summaries: &mut [Summary]) {
+    let written = |function: &Function| {
+        function.requires.iter().flat_map(|c| c.formula.conjuncts()).collect()
+    };
+    let mut facts: Vec<OrderedSet<Term>> = program.functions.iter().map(written).collect();
+    for caller in calls.cycles().iter().rev().flatten() {
+        for call in bodies[caller.0]
+            .calls
+            .iter()
+            .filter(|call| !program[call.callee].has_written_contract())
+        {
+            let known = facts[caller.0]
+                .iter()
+                .copied()
+                .take(MOST_CANDIDATES / 8)
+                .chain(call.guard.conjuncts());
+            let handed: Vec<_> = known.filter_map(|fact| of_parameters(fact, call)).collect();
+            summaries[call.callee.0].requires.extend(&handed);
+            facts[call.callee.0].extend(handed);
+        }
+    }
+}
+
+/// `fact` in the callee's terms, if it speaks only of the arguments.
+fn of_parameters(fact: Term, call: &Call) -> Option<Term> {
+    // The two functions number their variables alike, so the parameters go by other numbers first.
+    let apart: Vec<_> =
+        call.params.iter().map(|param| Var { id: usize::MAX / 2 + param.id, ..*param }).collect();
+    let param_for = |term: Term| {
+        Some(
+            apart[call.args.iter().position(|&arg| arg == term && arg.as_const().is_none())?]
+                .into(),
+        )
+    };
+    let fact = fact.rewrite(param_for);
+    let params: Vec<_> = call.params.iter().map(|&param| param.into()).collect();
+    fact.vars().all(|var| apart.contains(&var)).then(|| cases::replace(fact, &apart, &params))
+}
+
+fn annotate_body(function: &mut Function, mut body: Body) {
+    let anf::Body::Code(block) = &mut function.body else { return };
+    if body.bounds.len() < FEWEST_JOINS {
+        body.bounds.clear();
+    }
+    block.edit_statements(&mut |statements| {
+        for mut statement in std::mem::take(statements) {
+            let span = statement.span;
+            let bounds = match &mut statement.kind {
+                StatementKind::Loop(repeat) => {
+                    let invariants =
+                        repeat.params.first().and_then(|first| body.invariants.remove(first));
+                    repeat.invariants.extend(clauses(invariants.unwrap_or_default(), span));
+                    None
+                }
+                StatementKind::Call { binds, .. } | StatementKind::Join { binds, .. } => {
+                    binds.first().and_then(|first| body.bounds.remove(first))
+                }
+                StatementKind::Assert(_) => None,
+            };
+            statements.push(statement);
+            let assertion = |clause| Statement { kind: StatementKind::Assert(clause), span };
+            statements.extend(clauses(bounds.unwrap_or_default(), span).map(assertion));
+        }
+    });
+}
+
+fn clauses(formulas: Vec<Term>, span: Span) -> impl Iterator<Item = Clause> {
+    let distinct: OrderedSet<_> =
+        formulas.into_iter().filter(|formula| formula.as_bool().is_none()).collect();
+    distinct.into_iter().take(MOST_CANDIDATES).map(move |formula| Clause {
+        formula,
+        span,
+        origin: Origin::Inferred,
+    })
+}

@@ -1,0 +1,285 @@
+//! Goes through a function once, with terms for values, and notes what guesses are made from.
+
+use anf::{Atom, Block, Builtin, Callee, ExitKind, Function, FunctionId, Loop, Program};
+use anf::{Statement, StatementKind};
+use logic::{Op, Sort, Term, Var};
+use rustc_hash::FxHashMap;
+
+use super::cases::{Case, Definitions, extremes, replace};
+use super::contracts::Summary;
+use super::form::{self, Sign, form, is_additive, minus, weight};
+use super::loops::Turns;
+
+/// A larger term keeps its variable's name, so that guesses stay small.
+const LARGEST_INLINE: usize = 24;
+
+/// What one function does. Its terms are over the variables that no built-in computes.
+#[derive(Default)]
+pub(super) struct Body {
+    pub params: Vec<Var>,
+    pub definitions: Definitions,
+    /// Guards with the values that are returned under them.
+    pub returns: Vec<(Term, Case)>,
+    /// Guards with the claims that must hold under them.
+    pub needs: Vec<(Term, Term)>,
+    /// The comparisons that branches hang on.
+    pub tests: Vec<Term>,
+    pub calls: Vec<Call>,
+    /// The calls of functions that have no summary yet, since they are in this one's cycle.
+    pub recursions: Vec<Call>,
+    /// Candidate invariants, by the loop's first parameter.
+    pub invariants: FxHashMap<Var, Vec<Term>>,
+    /// Bounds that hold whichever way a statement went, by its first result.
+    pub bounds: FxHashMap<Var, Vec<Term>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Call {
+    pub callee: FunctionId,
+    pub params: Vec<Var>,
+    pub guard: Term,
+    pub args: Case,
+    pub results: Vec<Var>,
+}
+
+pub(super) fn walk(
+    program: &Program,
+    summaries: &[Option<Summary>],
+    function: &Function,
+    block: &Block,
+) -> Body {
+    let body = Body { params: function.params.clone(), ..Body::default() };
+    let mut walker = Walker {
+        program,
+        summaries,
+        function,
+        body,
+        values: Default::default(),
+        births: Default::default(),
+    };
+    walker.name(&function.params);
+    walker.block(block, Term::bool(true), &mut Exits::default());
+    walker.body
+}
+
+struct Walker<'a> {
+    program: &'a Program,
+    summaries: &'a [Option<Summary>],
+    function: &'a Function,
+    body: Body,
+    values: FxHashMap<Var, Term>,
+    /// The order in which the variables that stand for themselves came into scope.
+    births: FxHashMap<Var, usize>,
+}
+
+#[derive(Default)]
+struct Exits {
+    leaves: Vec<Case>,
+    continues: Vec<Case>,
+}
+
+impl Walker<'_> {
+    fn name(&mut self, vars: &[Var]) {
+        for &var in vars {
+            self.births.insert(var, self.births.len());
+        }
+    }
+
+    fn read(&self, formula: Term) -> Term {
+        formula.substitute(|var| self.values.get(&var).copied())
+    }
+
+    fn atoms(&self, atoms: &[Atom]) -> Case {
+        atoms.iter().map(|atom| self.read(atom.term())).collect()
+    }
+
+    fn is_older(&self, term: Term, birth: usize) -> bool {
+        term.vars().all(|var| self.births.get(&var).is_some_and(|&born| born < birth))
+    }
+
+    fn block(&mut self, block: &Block, guard: Term, exits: &mut Exits) {
+        block.statements.iter().for_each(|statement| self.statement(statement, guard));
+        match &block.exit.kind {
+            ExitKind::Return(atoms) => self.body.returns.push((guard, self.atoms(atoms))),
+            ExitKind::Leave(atoms) => exits.leaves.push(self.atoms(atoms)),
+            ExitKind::Continue(atoms) => exits.continues.push(self.atoms(atoms)),
+            ExitKind::If { test, then, otherwise } => {
+                let test = match self.read(test.term()) {
+                    test if test.sort() == Sort::Bool => test,
+                    test if *test.op() == Op::Ite => test.args()[0],
+                    test => !test.equals(Term::int(0)),
+                };
+                self.note_tests(test);
+                self.block(then, guard.and(test), exits);
+                self.block(otherwise, guard.and(!test), exits);
+            }
+        }
+    }
+
+    fn note_tests(&mut self, formula: Term) {
+        let is_comparison =
+            |term: &Term| matches!(term.op(), Op::Le | Op::Lt | Op::Eq | Op::Include);
+        self.body.tests.extend(Term::subterms([formula]).into_iter().filter(is_comparison));
+    }
+
+    fn statement(&mut self, statement: &Statement, guard: Term) {
+        let (mark, birth) = (self.body.definitions.mark(), self.births.len());
+        match &statement.kind {
+            StatementKind::Call { binds, callee: Callee::Builtin(builtin), args } => {
+                self.builtin(*builtin, binds, &self.atoms(args), guard);
+            }
+            StatementKind::Call { binds, callee: Callee::Function(callee), args } => {
+                let (params, args) = (self.program[*callee].params.clone(), self.atoms(args));
+                self.call(Call { callee: *callee, params, guard, args, results: binds.clone() });
+                if self.program[*callee].code().is_some()
+                    && !self.program[*callee].has_written_contract()
+                {
+                    self.bound(binds, mark, birth);
+                }
+            }
+            StatementKind::Join { binds, body } => {
+                let mut exits = Exits::default();
+                self.block(body, guard, &mut exits);
+                // `&&` and `||` hand their last test on as a value.
+                let tests =
+                    exits.leaves.iter().flatten().filter(|value| value.sort() == Sort::Bool);
+                tests.for_each(|&test| self.note_tests(test));
+                self.define(binds, exits.leaves);
+                self.bound(binds, mark, birth);
+            }
+            StatementKind::Loop(repeat) => self.repeat(repeat, guard),
+            StatementKind::Assert(clause) => self.need(guard, self.read(clause.formula)),
+        }
+    }
+
+    fn define(&mut self, vars: &[Var], cases: Vec<Case>) {
+        self.name(vars);
+        self.body.definitions.define(vars, cases);
+    }
+
+    fn need(&mut self, guard: Term, claim: Term) {
+        self.body.needs.extend(claim.conjuncts().into_iter().map(|part| (guard, part)));
+    }
+
+    fn builtin(&mut self, builtin: Builtin, binds: &[Var], args: &[Term], guard: Term) {
+        for (_, claim) in effects::needs(builtin, args, self.program.infinity) {
+            self.need(guard, claim);
+        }
+        match (builtin, args) {
+            (Builtin::Request, _) => self.define(binds, vec![vec![Term::empty_bag()]]),
+            (Builtin::Enable, &[held, wanted]) => {
+                self.define(binds, vec![vec![held.plus(wanted), Term::empty_bag()]]);
+            }
+            _ => {
+                let values =
+                    effects::gives(builtin, args, binds.first().map_or(Sort::Unit, |var| var.sort));
+                for (&var, value) in binds.iter().zip(values) {
+                    if weight(value) <= LARGEST_INLINE {
+                        self.values.insert(var, value);
+                    } else {
+                        self.define(&[var], vec![vec![value]]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn call(&mut self, call: Call) {
+        let callee = &self.program[call.callee];
+        let formal: Vec<_> = callee.params.iter().chain(&callee.results).copied().collect();
+        let actual: Case =
+            call.args.iter().copied().chain(call.results.iter().map(|&var| var.into())).collect();
+        let here = |term: &Term| replace(*term, &formal, &actual);
+        match &self.summaries[call.callee.0] {
+            Some(summary) => {
+                summary.needs.iter().for_each(|need| self.need(call.guard, here(need)));
+                for (&result, cases) in call.results.iter().zip(&summary.results).rev() {
+                    // A host's answer is as good as unknown: its bounds would only blur sums.
+                    let cases =
+                        cases.iter().filter(|_| callee.code().is_some() || cases.len() == 1);
+                    self.define(
+                        &[result],
+                        cases.map(|case| case.iter().map(here).collect()).collect(),
+                    );
+                }
+            }
+            None => {
+                self.name(&call.results);
+                self.body.recursions.push(call.clone());
+            }
+        }
+        self.body.calls.push(call);
+    }
+
+    /// Bounds on `vars` that hold in each of their cases.
+    fn bound(&mut self, vars: &[Var], mark: usize, birth: usize) {
+        let additive: Case =
+            vars.iter().filter(|var| is_additive(var.sort)).map(|&var| var.into()).collect();
+        let cases = self.body.definitions.expand(vec![additive.clone()], mark);
+        if cases.len() < 2 {
+            return;
+        }
+        let mut claims = Vec::new();
+        for (extreme, sign) in extremes(&cases).iter().zip([Sign::AtLeastZero, Sign::AtMostZero]) {
+            for (&var, &value) in
+                additive.iter().zip(extreme).filter(|(_, value)| self.is_older(**value, birth))
+            {
+                claims.extend(form::claims(&minus(form(var), &form(value)), var.sort(), &[sign]));
+            }
+        }
+        self.body.bounds.insert(vars[0], claims);
+    }
+
+    fn repeat(&mut self, repeat: &Loop, guard: Term) {
+        let (inits, birth, tests_before) =
+            (self.atoms(&repeat.inits), self.births.len(), self.body.tests.len());
+        repeat.params.iter().for_each(|&param| self.define(&[param], Vec::new()));
+        let mark = self.body.definitions.mark();
+        let mut exits = Exits::default();
+        self.block(&repeat.body, guard, &mut exits);
+
+        let next = self.body.definitions.expand(exits.continues, mark);
+        let turns = Turns {
+            params: &repeat.params,
+            inits: &inits,
+            next: &next,
+            tests: &self.body.tests[tests_before..],
+            fixed: &|term| self.is_older(term, birth),
+        };
+        let mut laws = turns.laws();
+        let written = |clauses: &[anf::Clause]| {
+            clauses.iter().flat_map(|c| c.formula.conjuncts()).collect::<Vec<_>>()
+        };
+        let (requires, ensures) =
+            (written(&self.function.requires), written(&self.function.ensures));
+        laws.invariants.extend(turns.borrowed(&requires, &ensures, &self.function.results));
+        laws.invariants
+            .retain(|&claim| self.is_older(replace(claim, &repeat.params, &inits), birth));
+
+        if let Some(&first) = repeat.params.first().filter(|_| !repeat.has_written_invariant()) {
+            let invariants = self.in_visible_names(repeat, laws.invariants);
+            self.body.invariants.insert(first, invariants);
+        }
+        for (&param, cases) in repeat.params.iter().zip(laws.finals) {
+            self.body.definitions.define(&[param], cases);
+        }
+        self.define(&repeat.binds, exits.leaves);
+        for &left in repeat.binds.iter().filter(|var| var.sort == Sort::Bag) {
+            self.need(guard, Term::new(Op::Include, [Term::empty_bag(), left.into()]));
+        }
+    }
+
+    /// Says `api` for `fromstr("api")` where the user has given it that name.
+    fn in_visible_names(&self, repeat: &Loop, claims: Vec<Term>) -> Vec<Term> {
+        let is_worth_naming = |value: &Term| {
+            let is_visible = value.as_var().is_some_and(|var| repeat.visible.contains(&var));
+            let is_literal = value.args().is_empty() && value.as_var().is_none();
+            !is_visible && !is_literal
+        };
+        let named = |&var: &Var| {
+            Some((*self.values.get(&var).filter(|value| is_worth_naming(value))?, var.into()))
+        };
+        let names: FxHashMap<Term, Term> = repeat.visible.iter().filter_map(named).collect();
+        claims.into_iter().map(|claim| claim.rewrite(|term| names.get(&term).copied())).collect()
+    }
+}

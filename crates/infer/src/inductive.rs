@@ -1,0 +1,125 @@
+//! Drops guesses until the rest prove each other. What is left is the largest such set, whatever
+//! the order of dropping (Flanagan and Leino, "Houdini, an Annotation Assistant for ESC/Java").
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anf::{Clause, FunctionId, Origin, StatementKind};
+use effects::{Annotated, Conditions, Obligation, Step};
+use logic::{Op, Term};
+use prover::{Doubt, Prover, Session, refutation};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+/// `changed` are the functions whose guesses were added or taken away since all last held.
+/// Gives every function whose guesses have changed in the end.
+pub(crate) fn keep_largest(
+    annotated: &mut Annotated,
+    prover: &Prover,
+    mut changed: BTreeSet<FunctionId>,
+) -> BTreeSet<FunctionId> {
+    let readers = Readers::new(annotated);
+    let mut all_changed = changed.clone();
+
+    while !changed.is_empty() {
+        let broken = |id| unproved(prover, &annotated.conditions(id), Obligation::is_inferred);
+        let broken: Vec<_> = readers.of(&changed).into_par_iter().flat_map_iter(broken).collect();
+        let mut dropped = BTreeMap::<_, FxHashSet<_>>::new();
+        for (owner, clause) in broken.into_iter().filter_map(|obligation| obligation.clause) {
+            dropped.entry(owner).or_default().insert(clause.formula);
+        }
+        for (&owner, formulas) in &dropped {
+            annotated.retain_inferred(owner, |clause| !formulas.contains(&clause.formula));
+        }
+        changed = dropped.into_keys().collect();
+        all_changed.extend(&changed);
+    }
+    all_changed
+}
+
+/// The inferred clauses of a function: its contract's, its loops' and its assertions.
+pub(crate) fn guesses(annotated: &Annotated, id: FunctionId) -> Vec<&Clause> {
+    let function = &annotated.program()[id];
+    let mut clauses: Vec<_> = function.requires.iter().chain(&function.ensures).collect();
+    if let Some(body) = function.code() {
+        body.for_each_statement(&mut |statement| match &statement.kind {
+            StatementKind::Loop(repeat) => clauses.extend(&repeat.invariants),
+            StatementKind::Assert(clause) => clauses.push(clause),
+            _ => {}
+        });
+    }
+    clauses.retain(|clause| clause.origin == Origin::Inferred);
+    clauses
+}
+
+/// For each function, the checked functions in whose conditions its clauses stand.
+pub(crate) struct Readers(Vec<Vec<FunctionId>>);
+
+impl Readers {
+    pub fn new(annotated: &Annotated) -> Self {
+        let mut readers = vec![Vec::new(); annotated.program().functions.len()];
+        for reader in annotated.checked() {
+            let (mut read, mut todo) = (BTreeSet::from([reader]), vec![reader]);
+            while let Some(caller) = todo.pop() {
+                let new =
+                    annotated.calls().callees(caller).iter().filter(|&&callee| read.insert(callee));
+                todo.extend(new.filter(|callee| annotated.transparent().contains(callee)));
+            }
+            read.into_iter().for_each(|id| readers[id.0].push(reader));
+        }
+        Self(readers)
+    }
+
+    pub fn of(&self, owners: &BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
+        owners.iter().flat_map(|owner| &self.0[owner.0]).copied().collect()
+    }
+}
+
+/// The obligations among those `asked` about that the cheap stages do not prove.
+pub(crate) fn unproved(
+    prover: &Prover,
+    conditions: &Conditions,
+    asked: impl Fn(&Obligation) -> bool,
+) -> Vec<Obligation> {
+    let all =
+        || conditions.obligations().map(|(_, obligation)| obligation).filter(|each| asked(each));
+    let Some((last, _)) = conditions.obligations().filter(|(_, each)| asked(each)).last() else {
+        return Vec::new();
+    };
+    let left = sift(prover, conditions, last, &asked).unwrap_or_else(|_| all().collect());
+    left.into_iter().cloned().collect()
+}
+
+fn sift<'a>(
+    prover: &Prover,
+    conditions: &'a Conditions,
+    last: usize,
+    asked: impl Fn(&Obligation) -> bool,
+) -> Result<Vec<&'a Obligation>, Doubt> {
+    let mut session = Session::new(prover)?;
+    for axiom in prover.axioms.bearing_on(conditions.formulas(), prover.specs) {
+        session.learn(axiom);
+    }
+    let mut cases = Vec::new();
+    for step in &conditions.steps[..=last] {
+        if let Step::Obligation(obligation) = step
+            && asked(obligation)
+        {
+            cases.push((obligation, session.case(refutation(obligation.goal()))?));
+        }
+        step.knowledge().into_iter().for_each(|fact| session.learn(fact));
+    }
+    let open = session.possible(cases)?;
+    let (mut hard, plain): (Vec<_>, Vec<_>) =
+        open.into_iter().partition(|(each, _)| is_hard(each.claim));
+    if !hard.is_empty() {
+        session.deepen();
+        hard = session.possible(hard.clone()).unwrap_or(hard);
+    }
+    Ok(plain.into_iter().chain(hard).map(|(obligation, _)| obligation).collect())
+}
+
+/// Whether a true claim of this kind often needs the second stage.
+fn is_hard(claim: Term) -> bool {
+    let is_product = |term: &Term| *term.op() == Op::Mul && term.is_opaque();
+    Term::subterms([claim]).iter().any(|term| term.is_quantifier() || is_product(term))
+}

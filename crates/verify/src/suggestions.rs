@@ -1,0 +1,90 @@
+//! Inferred clauses as text, with the places where they would be written.
+
+use anf::{Clause, Function, Loop, Origin, StatementKind, print_formula};
+use diagnostics::Span;
+use logic::Var;
+
+use crate::Task;
+
+/// The clauses of one function or loop.
+#[derive(Clone, Debug)]
+pub struct Suggestion {
+    pub item: String,
+    /// The function's name, or the loop.
+    pub about: Span,
+    pub is_loop: bool,
+    /// Each with its keyword.
+    pub clauses: Vec<String>,
+    /// Where they go. None if they cannot be written: `for x in a` takes no invariant, and a
+    /// value may have no name at the loop.
+    pub site: Option<Span>,
+}
+
+pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
+    let mut suggestions = Vec::new();
+    for function in &task.program.functions {
+        let requires = spell(task, function, None, "requires", &function.requires);
+        let ensures = spell(task, function, None, "ensures", &function.ensures);
+        let suggestion = |about, is_loop, clauses, site| Suggestion {
+            item: function.name.clone(),
+            about,
+            is_loop,
+            clauses,
+            site,
+        };
+        suggestions.push(suggestion(
+            function.span,
+            false,
+            [requires, ensures].concat(),
+            Some(function.clause_site),
+        ));
+        let Some(body) = function.code() else { continue };
+        body.for_each_statement(&mut |statement| {
+            if let StatementKind::Loop(repeat) = &statement.kind {
+                let is_writable =
+                    inferred(&repeat.invariants).all(|clause| repeat.can_name(clause.formula));
+                let clauses = spell(task, function, Some(repeat), "invariant", &repeat.invariants);
+                suggestions.push(suggestion(
+                    statement.span,
+                    true,
+                    clauses,
+                    repeat.clause_site.filter(|_| is_writable),
+                ));
+            }
+        });
+    }
+    suggestions.retain(|suggestion| !suggestion.clauses.is_empty());
+    suggestions
+}
+
+fn inferred(clauses: &[Clause]) -> impl Iterator<Item = &Clause> {
+    clauses.iter().filter(|clause| clause.origin == Origin::Inferred)
+}
+
+fn spell(
+    task: &Task,
+    function: &Function,
+    repeat: Option<&Loop>,
+    keyword: &str,
+    clauses: &[Clause],
+) -> Vec<String> {
+    let name_of = |var: Var| {
+        let local = function.local(var);
+        match (&local.name, repeat) {
+            (Some(name), _) if repeat.is_none_or(|repeat| repeat.visible.contains(&var)) => {
+                name.clone()
+            }
+            (Some(name), _) => {
+                format!("‹{name} as on line {}›", task.sources.position(local.span).line)
+            }
+            (None, Some(repeat)) if repeat.params.contains(&var) => "‹turns so far›".into(),
+            (None, _) => {
+                format!("‹{}›", task.sources.quote(local.span).lines().next().unwrap_or_default())
+            }
+        }
+    };
+    let text = |clause: &Clause| {
+        format!("{keyword} {}", print_formula(clause.formula, &task.program.specs, &name_of))
+    };
+    inferred(clauses).map(text).collect()
+}
