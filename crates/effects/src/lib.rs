@@ -5,6 +5,7 @@
 //! Management", read forwards: the side conditions of weakening are the obligations.
 
 mod annotated;
+mod assumptions;
 mod builtins;
 mod conditions;
 mod modular;
@@ -13,6 +14,7 @@ mod unrolled;
 mod walk;
 
 pub use annotated::Annotated;
+pub use assumptions::assumptions;
 pub use builtins::{gives, needs};
 pub use conditions::*;
 pub use unrolled::unrolled;

@@ -1,8 +1,9 @@
 //! Instantiates axioms and quantifiers at the terms of a query, in stages of growing effort.
 
 use logic::{Op, OrderedSet, Sort, Term};
+use reduction::Reason;
 use rustc_hash::FxHashSet;
-use theories::{Axiom, Role};
+use theories::Role;
 
 use crate::TooLarge;
 use crate::known::{Age, Known};
@@ -21,47 +22,6 @@ const QUANTIFIER_COST: Age = 3;
 pub struct Fact {
     pub formula: Term,
     pub reason: Reason,
-}
-
-#[derive(Clone, Debug)]
-pub enum Reason {
-    /// It is part of the question.
-    Given,
-    Axiom(&'static Axiom, Vec<Term>),
-    /// A quantifier at a value: a `forall` implies its body there, and the body an `exists`.
-    Instance {
-        quantifier: Term,
-        at: Term,
-    },
-    /// The converse, at the quantifier's witness.
-    Witness {
-        quantifier: Term,
-    },
-    /// Under `use infinity`, that `inf` lies above a finite term.
-    BelowInfinity,
-}
-
-impl Reason {
-    /// The formula that holds for this reason, where the reason alone tells.
-    pub fn formula(&self) -> Option<Term> {
-        let universal = |quantifier: &Term| matches!(quantifier.op(), Op::Forall(_));
-        let link =
-            |q: Term, at, down| if down { q.implies(q.open(at)) } else { q.open(at).implies(q) };
-        match self {
-            Self::Given | Self::BelowInfinity => None,
-            Self::Axiom(axiom, args) => Some(axiom.instance(args)),
-            Self::Instance { quantifier, at } => {
-                Some(link(*quantifier, *at, universal(quantifier)))
-            }
-            Self::Witness { quantifier } => {
-                Some(link(*quantifier, witness(*quantifier), !universal(quantifier)))
-            }
-        }
-    }
-}
-
-pub(crate) fn witness(quantifier: Term) -> Term {
-    Term::new(Op::Witness(quantifier), [])
 }
 
 /// An instance that a trigger or a quantifier asks for.

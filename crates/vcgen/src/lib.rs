@@ -2,27 +2,17 @@
 //! Knows neither solvers nor programs.
 
 mod domain;
-mod finite;
-mod goal;
 mod ground;
 mod known;
 mod matching;
 mod model;
-pub mod names;
-mod normal;
 mod quantifiers;
 mod query;
 mod reserve;
 mod small;
 
 pub use domain::definitely;
-pub use finite::Finitiser;
-pub use goal::refutation;
-pub use ground::{Fact, Reason};
+pub use ground::Fact;
 pub use model::{Model, Reading, Readings};
-pub use normal::Normaliser;
 pub use query::Query;
-
-/// The query has outgrown the stated limit on terms or instances.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooLarge;
+pub use reduction::{Finitiser, Normaliser, Reason, TooLarge, names, refutation};

@@ -3,7 +3,8 @@
 use logic::{Linear, Op, Sort, Term};
 use theories::{Axiom, Filter, Premise, Role, Trigger};
 
-use crate::ground::{Pending, Reason};
+use crate::Reason;
+use crate::ground::Pending;
 use crate::known::{Age, Known, shelf};
 use crate::quantifiers::some_term;
 

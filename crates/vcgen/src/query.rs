@@ -82,8 +82,8 @@ impl<'a> Query<'a> {
     fn lowered(&mut self, mut facts: Vec<Fact>) -> Vec<Fact> {
         if let Some(finitiser) = &mut self.finitiser {
             facts.iter_mut().for_each(|fact| fact.formula = finitiser.lower(fact.formula));
-            let bounds = finitiser.take_bounds().into_iter();
-            facts.extend(bounds.map(|formula| Fact { formula, reason: Reason::BelowInfinity }));
+            let fact = |(term, formula)| Fact { formula, reason: Reason::BelowInfinity(term) };
+            facts.extend(finitiser.take_bounds().map(fact));
         }
         facts
     }

@@ -72,7 +72,7 @@ fn script(task: &Task, obligation: &Obligation, facts: &[Fact]) -> String {
             Reason::Axiom(axiom, _) => axiom.name,
             Reason::Instance { .. } => "instance of a quantifier",
             Reason::Witness { .. } => "witness of a quantifier",
-            Reason::BelowInfinity => "below infinity",
+            Reason::BelowInfinity(_) => "below infinity",
         });
         script.assert(fact.formula);
     }

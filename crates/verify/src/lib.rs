@@ -1,6 +1,5 @@
 //! Takes an `.anf` program from its obligations to verdicts, counterexamples and warnings.
 
-mod assumptions;
 mod blame;
 mod dump;
 mod explain;
@@ -117,7 +116,7 @@ pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Ana
                 .extend(dump::scripts(&Task::new(annotated, sources, prover), folder));
         }
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        findings.assumptions = assumptions::of(program, sources);
+        findings.assumptions = effects::assumptions(program, sources);
         analysis
     })
 }

@@ -78,7 +78,8 @@ impl<'a> Normaliser<'a> {
     }
 }
 
-fn without_res(sort: Sort) -> Sort {
+/// The sort that a term of `sort` has once it is normalised.
+pub fn without_res(sort: Sort) -> Sort {
     match sort {
         Sort::Res => Sort::Str,
         Sort::Array(element) => Sort::array_of(without_res(*element)),

@@ -3,7 +3,8 @@
 use anf::{Body, Program};
 use diagnostics::{Sources, Span};
 
-pub(crate) fn of(program: &Program, sources: &Sources) -> Vec<String> {
+/// The axioms and the promises of hosts, as they are written.
+pub fn assumptions(program: &Program, sources: &Sources) -> Vec<String> {
     let quote =
         |span: Span| sources.quote(span).lines().map(str::trim).collect::<Vec<_>>().join(" ");
     let axioms =

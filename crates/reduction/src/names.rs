@@ -21,12 +21,12 @@ pub fn any_resource() -> Term {
 }
 
 /// Stands for the variable of a quantifier that lies inside `depth` others.
-pub(crate) fn placeholder(depth: usize, sort: Sort) -> Var {
+pub fn placeholder(depth: usize, sort: Sort) -> Var {
     made_up(Family::Placeholder, depth, sort)
 }
 
 /// A resource that the query does not name, for a model to put counts on.
-pub(crate) fn anonymous(number: usize) -> Term {
+pub fn anonymous(number: usize) -> Term {
     made_up(Family::Anonymous, number, Sort::Str).into()
 }
 

@@ -3,13 +3,14 @@
 //! A query mentions finitely many integers, so `inf` can be taken for an unknown number above
 //! all the finite ones. Comparisons then need no change; arithmetic asks for `inf` first.
 
-use logic::{Int, Op, Sort, Term};
+use logic::{Int, Op, OrderedMap, Sort, Term};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Finitiser {
     done: FxHashMap<Term, Term>,
-    bounds: Vec<Term>,
+    bounds: OrderedMap<Term, Term>,
+    taken: usize,
 }
 
 impl Finitiser {
@@ -24,9 +25,16 @@ impl Finitiser {
         lowered
     }
 
-    /// That `inf` is large enough for the terms lowered since the last call.
-    pub fn take_bounds(&mut self) -> Vec<Term> {
-        std::mem::take(&mut self.bounds)
+    /// That `inf` is large enough for `term`, where that needs saying.
+    pub fn bound(&mut self, term: Term) -> Option<Term> {
+        self.lower(term);
+        self.bounds.get(&term).copied()
+    }
+
+    /// The terms that were lowered since the last call, with their bounds.
+    pub fn take_bounds(&mut self) -> impl Iterator<Item = (Term, Term)> {
+        let first = std::mem::replace(&mut self.taken, self.bounds.len());
+        self.bounds[first..].iter().map(|(&term, &bound)| (term, bound))
     }
 
     fn integer(&mut self, original: Term, plain: Term) -> Term {
@@ -34,23 +42,27 @@ impl Finitiser {
         let is_inf = |term: &Term| term.equals(inf);
         let args = plain.args();
         let beyond = match plain.op() {
-            _ if original.is_opaque() => return self.bounded(plain),
+            _ if original.is_opaque() => return self.bounded(original, plain),
             Op::Ite | Op::Min | Op::Max => return plain,
             Op::Const(_) | Op::Add => inf,
-            Op::Sub => is_inf(&args[1]).choose(self.stray(plain), inf),
-            _ => self.stray(plain),
+            Op::Sub => is_inf(&args[1]).choose(self.bounded(original, stray(plain)), inf),
+            _ => self.bounded(original, stray(plain)),
         };
         let finite = !Term::any(args.iter().map(is_inf));
-        self.bounds.push(finite.implies(Term::new(Op::Lt, [plain, inf])));
+        self.note(original, finite.implies(Term::new(Op::Lt, [plain, inf])));
         finite.choose(plain, beyond)
     }
 
-    fn stray(&mut self, term: Term) -> Term {
-        self.bounded(Term::new(Op::Stray(Box::new(term.op().clone())), term.args()))
-    }
-
-    fn bounded(&mut self, unknown: Term) -> Term {
-        self.bounds.push(unknown.at_most(Term::int(Int::Inf)));
+    fn bounded(&mut self, original: Term, unknown: Term) -> Term {
+        self.note(original, unknown.at_most(Term::int(Int::Inf)));
         unknown
     }
+
+    fn note(&mut self, original: Term, bound: Term) {
+        self.bounds.entry(original).and_modify(|other| *other = other.and(bound)).or_insert(bound);
+    }
+}
+
+fn stray(term: Term) -> Term {
+    Term::new(Op::Stray(Box::new(term.op().clone())), term.args())
 }
