@@ -50,7 +50,7 @@ pub struct Trigger {
 pub struct Premise {
     pub role: Role,
     pub pattern: Term,
-    /// Only a term that the query itself has, or that follows from it at no cost.
+    /// Only a term that the query itself has, or that follows from it at little cost.
     pub given: bool,
 }
 

@@ -36,7 +36,10 @@ enum Step {
 use Step::{Ask, Deepen, Sizes, Small};
 
 const BRIEF: &[Step] = &[Ask, Small(2), Deepen, Small(4)];
-const FURTHER: &[Step] = &[Sizes, Deepen, Small(7), Deepen, Small(12)];
+const FULL: &[Step] =
+    &[Ask, Small(2), Deepen, Sizes, Deepen, Small(4), Deepen, Small(7), Small(12)];
+/// A search for small models gets this share of the budget: where there is one it is soon found.
+const SMALL_SHARE: u64 = 6;
 
 impl<'a> Prover<'a> {
     /// `accept` tests each candidate model, and has the last word on whether it is real.
@@ -74,10 +77,10 @@ impl<'a> Prover<'a> {
         effort: Effort,
         mut accept: impl FnMut(&Model) -> Option<T>,
     ) -> Result<Search<T>, Doubt> {
-        let further = if effort == Effort::Full { FURTHER } else { &[] };
+        let steps = if effort == Effort::Full { FULL } else { BRIEF };
         let mut main = self.open(formulas)?;
         let (mut trouble, mut small_is_costly, mut unwieldy) = (None, false, Vec::new());
-        for &step in BRIEF.iter().chain(further) {
+        for &step in steps {
             let models = match step {
                 Small(_) if small_is_costly => continue,
                 Small(bound) => self.small_models(formulas, bound).or_else(|doubt| {
@@ -112,17 +115,20 @@ impl<'a> Prover<'a> {
             // A large model makes a poor counterexample, so it waits until small ones were sought.
             unwieldy.extend(models);
             let is_due = |model: &mut Model| {
-                model.longest_array() <= 4 || !matches!(step, Ask | Deepen | Small(2))
+                model.longest_array() <= 4 || matches!(step, Small(4..) | Sizes)
             };
             if let Some(found) = unwieldy.extract_if(.., is_due).find_map(|model| accept(&model)) {
                 return Ok(Search::Found(found));
             }
         }
-        Ok(trouble.map_or(Search::Exhausted, Search::Abandoned))
+        let found = unwieldy.iter().find_map(accept).map(Search::Found);
+        Ok(found.unwrap_or(trouble.map_or(Search::Exhausted, Search::Abandoned)))
     }
 
     fn small_models(&self, formulas: &[Term], bound: usize) -> Result<Vec<Model>, Doubt> {
-        let mut session = Session::new(self)?;
+        let budget =
+            smt::Budget { rlimit: self.budget.rlimit.div_ceil(SMALL_SHARE), ..self.budget };
+        let mut session = Session::new(&Self { budget, ..*self })?;
         for &formula in formulas {
             let unfolded = session.query.normalise(formula)?;
             session.query.assume_normal(vcgen::definitely(unfolded, self.infinity));

@@ -103,6 +103,7 @@ impl Grounder {
     fn assert(&mut self, fact: Fact, age: Age, about: Option<Term>) {
         if fact.formula.as_bool() != Some(true) && self.asserted.insert(fact.formula) {
             let watched = self.known.watched.len();
+            self.known.is_derived = matches!(fact.reason, Reason::Axiom(..));
             self.known.learn(fact.formula, age, about);
             let spare =
                 self.known.watched.len() == watched && !matches!(fact.reason, Reason::Given);
@@ -113,7 +114,9 @@ impl Grounder {
     pub fn next_stage(&mut self) {
         self.stage += 1;
         self.room = MOST_LATER;
+        self.known.promote_latent_points();
         self.compare_arguments();
+        self.look_into_quantifiers();
     }
 
     /// Adds every instance that this stage allows. What it has added is sound either way.
@@ -191,6 +194,27 @@ impl Grounder {
             }
         }
         self.known.add(Role::Region, self.region, 0);
+    }
+
+    /// Brings a term into the query without saying anything of it.
+    pub fn mention(&mut self, term: Term, age: Age) {
+        let formula = Term::new(Op::Eq, [term, term]);
+        self.assert(Fact { formula, reason: Reason::Given }, age, None);
+    }
+
+    /// An array's multiset that stands under a quantifier is as much a part of the question as
+    /// one outside, and may suggest the very instance that is needed.
+    fn look_into_quantifiers(&mut self) {
+        let bodies: Vec<_> =
+            self.universals.iter().map(|each| (each.quantifier, each.age)).collect();
+        for (quantifier, age) in bodies {
+            let is_telling =
+                |term: &Term| term.is_closed() && matches!(term.op(), Op::BagOf | Op::Read);
+            Term::subterms([quantifier])
+                .into_iter()
+                .filter(is_telling)
+                .for_each(|term| self.mention(term, age));
+        }
     }
 
     /// An unknown function gives one value for equal multisets or arrays, so whether two of its

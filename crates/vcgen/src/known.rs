@@ -9,6 +9,9 @@ use theories::Role;
 /// How many costly instances lie between a term and the query itself.
 pub(crate) type Age = u32;
 
+/// Old enough for a term under two slices, and too young for one from a quantifier.
+pub(crate) const GIVEN_AGE: Age = 2;
+
 /// Triggers look terms up by role and, where a pattern has one, by operator.
 pub(crate) type Shelf = (Role, Option<Discriminant<Op>>);
 
@@ -18,6 +21,11 @@ pub(crate) struct Known {
     roles: OrderedMap<(Role, Term), Age>,
     shelves: FxHashMap<Shelf, Vec<(Term, Age)>>,
     about: Option<Term>,
+    /// Whether the formula in hand is an instance of an axiom.
+    pub is_derived: bool,
+    /// Resources that only axioms put into multisets, such as the array elements that are read.
+    /// Few proofs look at those, and each point multiplies the query, so they wait a stage.
+    latent: OrderedSet<(Term, Age)>,
     /// The terms whose values settle all others: the opaque ones, and their arguments.
     pub watched: OrderedSet<Term>,
 }
@@ -82,6 +90,7 @@ impl Known {
             );
         }
         match (term.op(), term.args()) {
+            (Op::Single, &[element, _]) if self.is_derived => self.latent.insert((element, age)),
             (Op::Count, &[_, point]) | (Op::Single, &[point, _]) => {
                 self.add(Role::Point, point, age)
             }
@@ -89,6 +98,12 @@ impl Known {
             (Op::Const(Value::Int(_)), _) => self.add(Role::Number, term, age),
             _ => term.sort().element().is_some() && self.add(Role::Array, term, age),
         };
+    }
+
+    pub fn promote_latent_points(&mut self) {
+        for (point, age) in std::mem::take(&mut self.latent) {
+            self.add(Role::Point, point, age.max(GIVEN_AGE + 1));
+        }
     }
 
     /// Whether that is news.

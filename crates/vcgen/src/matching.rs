@@ -5,7 +5,7 @@ use theories::{Axiom, Filter, Premise, Role, Trigger};
 
 use crate::Reason;
 use crate::ground::Pending;
-use crate::known::{Age, Known, shelf};
+use crate::known::{Age, GIVEN_AGE, Known, shelf};
 use crate::quantifiers::some_term;
 
 /// A trigger, and how far it has read the known terms.
@@ -93,7 +93,7 @@ fn join(
 ) -> bool {
     let Some((premise, later)) = premises.split_first() else { return visit(so_far) };
     let mut next = so_far.clone();
-    choices[0].iter().filter(|(_, age)| *age == 0 || !premise.given).all(|&(term, age)| {
+    choices[0].iter().filter(|(_, age)| *age <= GIVEN_AGE || !premise.given).all(|&(term, age)| {
         next.args.copy_from_slice(&so_far.args);
         (next.any, next.age) = (so_far.any, so_far.age.max(age));
         // Literals and regions are as good at any age.

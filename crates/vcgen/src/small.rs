@@ -25,17 +25,12 @@ pub(crate) fn confine(grounder: &mut Grounder, bound: usize) -> Result<(), TooLa
     name_resources(grounder, bound)
 }
 
-/// Mentions a term without saying anything of it.
-fn mention(grounder: &mut Grounder, term: Term) {
-    grounder.assume(Term::new(Op::Eq, [term, term]));
-}
-
 fn name_elements(grounder: &mut Grounder, bound: usize) {
     for (array, _) in grounder.known.playing(Role::Array).to_vec() {
         if matches!(array.op(), Op::Var(_) | Op::Spec(..) | Op::Read | Op::Witness(_)) {
             grounder.assume(array.length().at_most(Term::int(bound)));
             (0..bound).for_each(|index| {
-                mention(grounder, Term::new(Op::Read, [array, Term::int(index)]))
+                grounder.mention(Term::new(Op::Read, [array, Term::int(index)]), 0)
             });
         }
     }
@@ -72,7 +67,7 @@ fn name_resources(grounder: &mut Grounder, bound: usize) -> Result<(), TooLarge>
     let sizes_matter = !grounder.known.playing(Role::Region).is_empty();
     let anonymous = if sizes_matter { bound.min(MOST_ANONYMOUS) } else { 1 };
     for number in 0..anonymous {
-        mention(grounder, Term::empty_bag().count(names::anonymous(number)));
+        grounder.mention(Term::empty_bag().count(names::anonymous(number)), 0);
     }
     grounder.saturate()?;
     grounder.enclose_points();

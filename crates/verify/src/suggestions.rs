@@ -2,7 +2,7 @@
 
 use anf::{Clause, Function, Loop, Origin, StatementKind, print_formula};
 use diagnostics::Span;
-use logic::Var;
+use logic::{Op, Term, Var};
 
 use crate::Task;
 
@@ -83,8 +83,24 @@ fn spell(
             }
         }
     };
-    let text = |clause: &Clause| {
-        format!("{keyword} {}", print_formula(clause.formula, &task.program.specs, &name_of))
-    };
-    inferred(clauses).map(text).collect()
+    let text =
+        |formula| format!("{keyword} {}", print_formula(formula, &task.program.specs, &name_of));
+    in_reading_order(inferred(clauses).map(|clause| clause.formula).collect())
+        .into_iter()
+        .map(text)
+        .collect()
+}
+
+/// Ranges first, each in one piece as `0 <= i <= n`: the other clauses make sense only inside them.
+fn in_reading_order(formulas: Vec<Term>) -> Vec<Term> {
+    let (mut orders, others): (Vec<_>, Vec<_>) =
+        formulas.into_iter().partition(|f| matches!(f.op(), Op::Le | Op::Lt));
+    orders.sort_by_key(|order| order.args()[0].as_const().is_none());
+    let mut ranges = Vec::new();
+    while !orders.is_empty() {
+        let lower = orders.remove(0);
+        let upper = orders.iter().position(|upper| upper.args()[0] == lower.args()[1]);
+        ranges.push(upper.map_or(lower, |at| lower.and(orders.remove(at))));
+    }
+    [ranges, others].concat()
 }

@@ -53,6 +53,7 @@ fn of_bag(bag: Term) -> Linear {
         (Op::BagOf, &[array]) => match (array.op(), array.args()) {
             (Op::EmptyArray(_), _) => Linear::default(),
             (Op::MapFromStr, &[a]) => of_bag(bag_of(a)),
+            (Op::Slice, &[a, j, k]) if j == Term::int(0) && k == a.length() => of_bag(bag_of(a)),
             (Op::Write, &[a, _, v]) => {
                 of_bag(bag_of(a)).plus(1, &single(as_resource(v), &constant(1)))
             }

@@ -14,6 +14,8 @@ pub(super) struct Turns<'a> {
     /// The parameters' values after a turn, case by case.
     pub next: &'a [Case],
     pub tests: &'a [Term],
+    /// Numbers of the program that may bound what varies from turn to turn.
+    pub rates: &'a [Term],
     pub fixed: Fixed<'a>,
 }
 
@@ -63,7 +65,7 @@ impl Turns<'_> {
         if quantity.value != lead.value {
             laws.invariants.extend(relations(&quantity.value, sort, ANY_SIGN));
         }
-        for step in quantity.likely_steps() {
+        for step in quantity.likely_steps().into_iter().flat_map(|step| self.evened(step, sort)) {
             if is_zero(&step) {
                 self.note_final(lead, &change, laws);
                 continue;
@@ -87,6 +89,20 @@ impl Turns<'_> {
                 }
             }
         }
+    }
+
+    /// `step` itself, or if some amount in it varies, `step` with each rate for that amount.
+    fn evened(&self, step: Linear, sort: Sort) -> Vec<Linear> {
+        let amount = |part: Term| if *part.op() == Op::Single { part.args()[1] } else { part };
+        let varies = |term: &Term| term.sort() == Sort::Int && !(self.fixed)(*term);
+        let varying: Vec<_> = step.parts().map(|(part, _)| amount(part)).filter(varies).collect();
+        if varying.is_empty() {
+            return vec![step];
+        }
+        let at = |&rate: &Term| {
+            form(form::term(&step, sort).rewrite(|term| varying.contains(&term).then_some(rate)))
+        };
+        self.rates.iter().map(at).collect()
     }
 
     /// `zero` is a form that is zero in the end, and has the parameter `lead` once.

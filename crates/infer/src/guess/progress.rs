@@ -221,13 +221,9 @@ impl Clock {
             Ok(-1) => [next, first].map(|end| end.plus(1, &constant(1))),
             _ => return None,
         };
-        let is_whole = is_zero(&low) && high == form(array.length());
+
         let array = if *array.op() == Op::MapFromStr { array.args()[0] } else { array };
-        Some(form(bag_of(if is_whole {
-            array
-        } else {
-            Term::new(Op::Slice, [array, low.term(), high.term()])
-        })))
+        Some(form(bag_of(Term::new(Op::Slice, [array, low.term(), high.term()]))))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use anf::{Atom, Block, Builtin, Callee, ExitKind, Function, FunctionId, Loop, Program};
 use anf::{Statement, StatementKind};
-use logic::{Op, Sort, Term, Var};
+use logic::{Op, OrderedSet, Sort, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::cases::{Case, Definitions, extremes, replace};
@@ -244,6 +244,7 @@ impl Walker<'_> {
             inits: &inits,
             next: &next,
             tests: &self.body.tests[tests_before..],
+            rates: &self.rates(birth),
             fixed: &|term| self.is_older(term, birth),
         };
         let mut laws = turns.laws();
@@ -267,6 +268,41 @@ impl Walker<'_> {
         for &left in repeat.binds.iter().filter(|var| var.sort == Sort::Bag) {
             self.need(guard, Term::new(Op::Include, [Term::empty_bag(), left.into()]));
         }
+    }
+
+    /// Fixed numbers that the function multiplies by, compares with, or hands to a host.
+    fn rates(&self, birth: usize) -> Vec<Term> {
+        const MOST_RATES: usize = 5;
+        let hosts =
+            self.body.calls.iter().filter(|call| self.program[call.callee].code().is_none());
+        let promises = hosts.clone().flat_map(|call| &self.program[call.callee].ensures);
+        let promised = Term::subterms(promises.map(|clause| clause.formula)).into_iter();
+        let computed = (0..self.function.locals.len())
+            .filter_map(|id| self.values.get(&Var { id, sort: Sort::Int }));
+        let required = self.function.requires.iter().map(|clause| &clause.formula);
+        let scales = |term: &Term| matches!(term.op(), Op::Mul | Op::Min | Op::Le | Op::Lt);
+        let operands = Term::subterms(required.chain(computed).copied())
+            .into_iter()
+            .filter(scales)
+            .flat_map(Term::args);
+        let given = hosts.flat_map(|call| call.args.clone()).chain(operands.copied());
+        let is_rate = |term: &Term| {
+            let is_plain = term.as_const().is_some() || term.as_var().is_some();
+            term.sort() == Sort::Int
+                && is_plain
+                && *term != Term::int(0)
+                && self.is_older(*term, birth)
+        };
+        let mut rates: Vec<_> = promised
+            .filter(|term| term.as_const().is_some())
+            .chain(given)
+            .filter(is_rate)
+            .collect::<OrderedSet<_>>()
+            .into_iter()
+            .collect();
+        rates.sort_by_key(|rate| rate.as_const().is_none());
+        rates.truncate(MOST_RATES);
+        rates
     }
 
     /// Says `api` for `fromstr("api")` where the user has given it that name.

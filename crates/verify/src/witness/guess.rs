@@ -44,12 +44,24 @@ impl Dice {
         let around = |n: &Int| [-1, 0, 1].map(|step| n + &Int::from(step));
         let numbers = constants.iter().filter_map(|constant| constant.as_int()).flat_map(around);
         let inf = hunt.task.program.infinity.then_some(Int::Inf);
-        let words = constants.iter().filter_map(|constant| constant.as_const()?.as_text().cloned());
+        let literals: Vec<_> = constants
+            .iter()
+            .filter_map(|constant| constant.as_const()?.as_text())
+            .take(32)
+            .collect();
+        // What one literal has beyond another is what a concatenation needs to equal it.
+        let beyond = |a: &Text, b: &Text| {
+            [a.strip_prefix(&**b), a.strip_suffix(&**b)].map(|rest| rest.map(Text::from))
+        };
+        let parts =
+            literals.iter().flat_map(|a| literals.iter().flat_map(|b| beyond(a, b))).flatten();
+        let words: OrderedSet<_> =
+            literals.iter().map(|&literal| literal.clone()).chain(parts).collect();
         Self {
             rng: Rng::with_seed(0),
             reach: 2,
             numbers: numbers.chain(inf).collect(),
-            words: words.collect(),
+            words: words.into_iter().collect(),
         }
     }
 
