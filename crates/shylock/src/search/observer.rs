@@ -1,0 +1,69 @@
+//! What watches the runs of a search: a property's automaton, or nothing.
+
+use std::ops::Range;
+
+use super::space::{HeadId, Space};
+use crate::heap::Walker;
+use crate::ltl::{Automaton, TooLarge};
+use crate::program::Property;
+
+pub enum Observer<'p> {
+    /// Has one state, which does not accept.
+    Nothing,
+    Property(Box<Watch<'p>>),
+}
+
+pub struct Watch<'p> {
+    property: &'p Property,
+    automaton: Automaton,
+    /// For each heap its letter, once that is known.
+    letters: Vec<u32>,
+    walker: Walker,
+}
+
+const UNKNOWN: u32 = u32::MAX;
+
+/// A state of the automaton, and what it means.
+#[derive(Clone, Copy, Default)]
+pub struct Sighting {
+    pub state: u32,
+    pub is_accepting: bool,
+    pub is_settled: bool,
+}
+
+impl<'p> Observer<'p> {
+    pub fn of(property: &'p Property) -> Self {
+        let automaton = Automaton::of_negation(&property.formula);
+        let watch = Watch { property, automaton, letters: Vec::new(), walker: Walker::default() };
+        Self::Property(Box::new(watch))
+    }
+
+    /// The indexes, for [`Self::sighting`], of what follows `state` when the run gets to `head`.
+    pub fn read(
+        &mut self,
+        state: u32,
+        head: HeadId,
+        space: &mut Space,
+    ) -> Result<Range<usize>, TooLarge> {
+        let Self::Property(watch) = self else { return Ok(0..1) };
+        let heap = space.heap_of(head);
+        watch.letters.resize(watch.letters.len().max(heap as usize + 1), UNKNOWN);
+        let letter = &mut watch.letters[heap as usize];
+        if *letter == UNKNOWN {
+            let atoms = watch.property.atoms.iter().map(|(atom, _)| atom);
+            *letter = watch.automaton.letter(watch.walker.letter(atoms, space.unpack(heap)));
+        }
+        watch.automaton.read(state, *letter)
+    }
+
+    pub fn sighting(&self, index: usize) -> Sighting {
+        let Self::Property(watch) = self else { return Sighting::default() };
+        let state = watch.automaton.target(index);
+        let is_accepting = watch.automaton.is_accepting(state);
+        Sighting { state, is_accepting, is_settled: self.is_settled(state) }
+    }
+
+    pub fn is_settled(&self, state: u32) -> bool {
+        matches!(self, Self::Property(watch) if watch.automaton.is_settled(state))
+    }
+}
