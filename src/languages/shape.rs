@@ -1,9 +1,21 @@
 //! `.shape` files.
 
-use diagnostics::{Code, Diagnostic, FileId, Findings, Sources};
+use std::time::Instant;
+
+use diagnostics::{FileId, Findings, Sources};
 
 use crate::Options;
 
-pub fn check(_: &Sources, _: FileId, _: &Options) -> Findings {
-    vec![Diagnostic::unplaced(Code::Syntax, "`.shape` files are not supported yet")].into()
+pub fn check(sources: &Sources, file: FileId, options: &Options) -> Findings {
+    match shapes::compile(sources, file) {
+        Ok(program) => shapes::verify(&program, sources, &settings(options)),
+        Err(errors) => errors.into(),
+    }
+}
+
+/// The time limit counts from this call.
+pub fn settings(options: &Options) -> shapes::Settings {
+    let verify::Settings { backend, rlimit, timeout, dump_smt, .. } = options.settings.clone();
+    let deadline = timeout.and_then(|time| Instant::now().checked_add(time));
+    shapes::Settings { backend, budget: smt::Budget { rlimit, deadline }, dump: dump_smt }
 }

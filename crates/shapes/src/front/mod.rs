@@ -1,0 +1,81 @@
+//! From text to a [`Program`]: names, types, modes, termination and linearity.
+
+mod declare;
+mod formula;
+mod function;
+mod linearity;
+mod modes;
+mod signature;
+mod termination;
+
+use diagnostics::{Code, Diagnostic, FileId, Sources, Span};
+use parser::shape::ast::{Item, Name};
+
+use crate::ir::Program;
+pub use linearity::leaks;
+
+type Checked<T> = Result<T, Box<Diagnostic>>;
+
+fn fault<T>(code: Code, span: Span, message: impl Into<String>) -> Checked<T> {
+    Err(Diagnostic::new(code, span, message).into())
+}
+
+fn hinted<T>(code: Code, span: Span, message: String, hint: impl Into<String>) -> Checked<T> {
+    Err(Diagnostic::new(code, span, message).hint(hint).into())
+}
+
+/// The errors of a file so far.
+#[derive(Default)]
+struct Errors(Vec<Diagnostic>);
+
+impl Errors {
+    fn note<T>(&mut self, item: &str, checked: Checked<T>) -> Option<T> {
+        checked.map_err(|error| self.0.push(error.in_item(item))).ok()
+    }
+
+    /// Later passes rely on the earlier ones.
+    fn stop_if_any(&mut self) -> Result<(), Vec<Diagnostic>> {
+        self.0.sort_by_key(|error| error.span);
+        self.0.dedup();
+        self.0.truncate(parser::limits::ERRORS);
+        if self.0.is_empty() { Ok(()) } else { Err(std::mem::take(&mut self.0)) }
+    }
+}
+
+fn defined_twice<T>(name: &Name, first: Span) -> Checked<T> {
+    let error = Diagnostic::new(Code::Name, name.span, format!("`{}` is defined twice", name.text));
+    Err(error.label(first, "first defined here").hint("rename one of them").into())
+}
+
+/// The program in `file`, or the errors that make it `invalid`.
+pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnostic>> {
+    let items = parser::shape::parse(sources[file].text(), file)?;
+    let mut errors = Errors::default();
+    let (mut program, names) = declare::declare(&items, &mut errors);
+    errors.stop_if_any()?;
+
+    for item in &items {
+        match item {
+            Item::Signature(written) => {
+                signature::define(written, &mut program, &names, &mut errors)
+            }
+            Item::Lemma(written) => {
+                let lemma = signature::lemma(written, &program, &names);
+                program.claims.extend(errors.note(&written.name.text, lemma));
+            }
+            Item::Function(written) => {
+                let function = function::lower(written, &program, &names);
+                program.functions.extend(errors.note(&written.name.text, function));
+            }
+        }
+    }
+    errors.stop_if_any()?;
+
+    termination::check(&mut program, &mut errors);
+    modes::check(&program, &mut errors);
+    for function in &program.functions {
+        errors.note(&function.name, leaks(function));
+    }
+    errors.stop_if_any()?;
+    Ok(program)
+}

@@ -1,0 +1,164 @@
+//! Puts queries to the solver. Where it has no answer, nothing is proved.
+
+use std::cell::{Cell, RefCell};
+use std::path::PathBuf;
+
+use logic::{Op, Term as Ground};
+use rustc_hash::FxHashMap;
+use smt::{Answer, Backend, Budget, Datum, Failure, Script, Solver};
+
+use super::encode::{Encoder, Query, selector};
+use crate::ir::{Fact, Sort, Term, Var};
+use crate::run::{Number, Value};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub backend: Backend,
+    pub budget: Budget,
+    /// A folder to write each query to.
+    pub dump: Option<PathBuf>,
+}
+
+/// Values for variables. One that is not listed is zero, null or empty.
+#[derive(Clone, Debug, Default)]
+pub struct Model(pub FxHashMap<Var, Value>);
+
+impl Model {
+    fn lookup(&self, var: Var) -> Option<Value> {
+        Some(self.0.get(&var).cloned().unwrap_or(Value::least(var.sort)))
+    }
+
+    pub fn value(&self, term: &Term) -> Value {
+        term.evaluate(&|var| self.lookup(var)).unwrap_or(Value::NULL)
+    }
+
+    pub fn satisfies(&self, fact: &Fact) -> bool {
+        fact.evaluate(&|var| self.lookup(var)) == Some(true)
+    }
+}
+
+pub struct Oracle<'s> {
+    settings: &'s Settings,
+    impossible: RefCell<FxHashMap<Ground, bool>>,
+    failure: RefCell<Option<Failure>>,
+    /// How many queries have been written out.
+    dumped: Cell<usize>,
+    dump_error: RefCell<Option<String>>,
+}
+
+impl<'s> Oracle<'s> {
+    pub fn new(settings: &'s Settings) -> Self {
+        let (impossible, failure, dumped, dump_error) = Default::default();
+        Self { settings, impossible, failure, dumped, dump_error }
+    }
+
+    /// Why a query has gone unanswered, or else would.
+    pub fn failure(&self) -> Option<Failure> {
+        self.failure.borrow().clone().or(self.settings.budget.time_left().err())
+    }
+
+    /// Whether asking again is pointless.
+    pub fn is_lost(&self) -> bool {
+        matches!(self.failure(), Some(Failure::OutOfTime | Failure::Broken(_)))
+    }
+
+    pub fn forget_failure(&self) {
+        if !self.is_lost() {
+            self.failure.take();
+        }
+    }
+
+    pub fn dump_error(&self) -> Option<String> {
+        self.dump_error.borrow().clone()
+    }
+
+    fn noted<T>(&self, answer: Result<T, Failure>) -> Option<T> {
+        answer.map_err(|failure| self.failure.replace(Some(failure))).ok()
+    }
+
+    fn start(&self, formula: Ground) -> Option<Box<dyn Solver>> {
+        if self.is_lost() {
+            return None;
+        }
+        let mut solver = self.noted(self.settings.backend.start(self.settings.budget))?;
+        solver.assert(formula);
+        Some(solver)
+    }
+
+    fn dump(&self, formula: Ground) {
+        let Some(folder) = &self.settings.dump else { return };
+        let mut script = Script::default();
+        script.assert(formula);
+        script.check();
+        self.dumped.set(self.dumped.get() + 1);
+        let path = folder.join(format!("shape.{}.smt2", self.dumped.get()));
+        let written = std::fs::create_dir_all(folder)
+            .and_then(|()| diagnostics::write_atomically(path, script.take()));
+        if let Err(error) = written {
+            self.dump_error
+                .replace(Some(format!("cannot write to `{}`: {error}", folder.display())));
+        }
+    }
+
+    pub fn is_impossible(&self, query: &Query) -> bool {
+        let (_, formula) = Encoder::encode(query, &[]);
+        if let Some(&known) = self.impossible.borrow().get(&formula) {
+            return known;
+        }
+        self.dump(formula);
+        let answer = self.start(formula).and_then(|mut solver| self.noted(solver.check(&[])));
+        let is_impossible = answer == Some(Answer::Unsatisfiable);
+        self.impossible.borrow_mut().extend(answer.map(|_| (formula, is_impossible)));
+        is_impossible
+    }
+
+    /// For each of `goals`, whether it is proved to follow from `query`.
+    pub fn which_follow(&self, query: &Query, goals: &[Fact]) -> Vec<bool> {
+        let (_, formula) = Encoder::encode(query, goals);
+        let selectors = || (0..goals.len()).map(selector);
+        let mut solver = self.start(formula.and(mention(selectors())));
+        let follows = |selector| {
+            self.dump(formula.and(selector));
+            let solver = solver.as_mut().filter(|_| !self.is_lost());
+            solver.and_then(|it| self.noted(it.check(&[selector]))) == Some(Answer::Unsatisfiable)
+        };
+        selectors().map(follows).collect()
+    }
+
+    /// Values that satisfy `query`, or `Some(None)` if it is proved that there are none.
+    pub fn model(&self, query: &Query) -> Option<Option<Model>> {
+        let (mut encoder, formula) = Encoder::encode(query, &[]);
+        let (sets, numbers): (Vec<_>, Vec<_>) =
+            encoder.vars().into_iter().partition(|var| var.sort == Sort::Set);
+        let points: Vec<_> = encoder.points.iter().copied().collect();
+        let mut asked: Vec<_> = numbers.iter().map(|&var| encoder.number(&var.into())).collect();
+        asked.extend(&points);
+        for &set in &sets {
+            asked.extend(points.iter().map(|&point| encoder.holds(set, point)));
+        }
+        self.dump(formula);
+        let mut solver = self.start(formula.and(mention(asked.iter().copied())))?;
+        if self.noted(solver.check(&[]))? == Answer::Unsatisfiable {
+            return Some(None);
+        }
+        let data = if asked.is_empty() { Vec::new() } else { self.noted(solver.values(&asked))? };
+        let number = |datum: &Datum| match datum {
+            Datum::Int(n) => Number::new(n.clone()),
+            Datum::Bool(_) | Datum::Element(_) => Number::Small(0),
+        };
+        let (values, rest) = data.split_at_checked(numbers.len())?;
+        let (points, members) = rest.split_at_checked(points.len())?;
+        let values = values.iter().map(|datum| Value::Number(number(datum)));
+        let mut model = Model(numbers.into_iter().zip(values).collect());
+        for (set, members) in sets.into_iter().zip(members.chunks(points.len().max(1))) {
+            let held = points.iter().zip(members).filter(|(_, it)| **it == Datum::Bool(true));
+            model.0.insert(set, Value::set(held.map(|(point, _)| number(point))));
+        }
+        Some(Some(model))
+    }
+}
+
+/// A true formula that makes a solver declare what `terms` are made of.
+fn mention(terms: impl Iterator<Item = Ground>) -> Ground {
+    Ground::all(terms.map(|term| Ground::new(Op::Eq, [term, term])))
+}
