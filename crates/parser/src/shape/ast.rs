@@ -194,7 +194,7 @@ pub enum StatementKind {
     Assign {
         target: Name,
         shape: Option<Name>,
-        value: Assigned,
+        value: Box<Assigned>,
     },
     If(Vec<Test>, Box<Statement>, Option<Box<Statement>>),
     While(Vec<Test>, Box<Statement>),

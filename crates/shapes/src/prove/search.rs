@@ -197,6 +197,12 @@ impl Search<'_> {
 fn rewritten(sequent: &Sequent, way: &Way, conclusion: &Heaplet) -> Sequent {
     let (mut next, mut taken) = (sequent.clone(), way.taken.iter());
     next.left.atoms.retain(|_| taken.next() == Some(&false));
+    // The conclusion may no longer show that these were cells.
+    let used = sequent.left.atoms.iter().zip(&way.taken).filter(|(_, taken)| **taken);
+    for address in used.filter_map(|(atom, _)| atom.address()) {
+        let others = sequent.left.addresses().filter(|other| *other != address);
+        next.left.pure.extend(others.chain([&Term::Zero]).map(|it| !Fact::equal(address, it)));
+    }
     next.left.extend(conclusion.substitute(&mut |var| Some(Var { open: false, ..var }.into())));
     next
 }

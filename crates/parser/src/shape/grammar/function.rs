@@ -52,7 +52,7 @@ impl<'t> Grammar<'t> {
         ));
         self.stack_variable()
             .then(unlisted(":").ignore_then(self.name()).or_not())
-            .then(token(":=").ignore_then(value))
+            .then(token(":=").ignore_then(value.map(Box::new)))
             .map(|((target, shape), value)| StatementKind::Assign { target, shape, value })
             .boxed()
     }
