@@ -37,7 +37,7 @@ use Step::{Ask, Deepen, Sizes, Small};
 
 const BRIEF: &[Step] = &[Ask, Small(2), Deepen, Small(4)];
 const FULL: &[Step] =
-    &[Ask, Small(2), Deepen, Sizes, Deepen, Small(4), Deepen, Small(7), Small(12)];
+    &[Ask, Small(2), Deepen, Small(3), Sizes, Deepen, Small(5), Deepen, Small(8), Small(13)];
 /// A search for small models gets this share of the budget: where there is one it is soon found.
 const SMALL_SHARE: u64 = 6;
 
@@ -115,7 +115,7 @@ impl<'a> Prover<'a> {
             // A large model makes a poor counterexample, so it waits until small ones were sought.
             unwieldy.extend(models);
             let is_due = |model: &mut Model| {
-                model.longest_array() <= 4 || matches!(step, Small(4..) | Sizes)
+                model.longest_array() <= 4 || matches!(step, Small(3..) | Sizes)
             };
             if let Some(found) = unwieldy.extract_if(.., is_due).find_map(|model| accept(&model)) {
                 return Ok(Search::Found(found));
@@ -133,9 +133,7 @@ impl<'a> Prover<'a> {
             let unfolded = session.query.normalise(formula)?;
             session.query.assume_normal(vcgen::definitely(unfolded, self.infinity));
         }
-        if !session.is_possible(&[])? {
-            return Ok(Vec::new());
-        }
+
         session.query.confine(bound)?;
         if session.is_possible(&[])? { session.models() } else { Ok(Vec::new()) }
     }

@@ -22,8 +22,7 @@ type Vector = Vec<Option<BigInt>>;
 
 /// Whether the query is still possible afterwards.
 pub(crate) fn tighten(prover: &Prover, session: &mut Session) -> Result<bool, Doubt> {
-    session.query.saturate()?;
-    if !session.query.has_sizes() {
+    if !session.query.measure_arrays()? {
         return session.is_possible(&[]);
     }
     session.deepen();

@@ -42,8 +42,8 @@ pub(crate) struct Grounder {
     pub known: Known,
     pub stage: u32,
     pub infinity: bool,
-    /// Whether every element of an array has a term, so that its multiset needs no size.
-    pub confined: bool,
+    /// Whether lengths count as sizes, also where the question has no `size`.
+    pub measures_arrays: bool,
     /// Each with whether it is spare: an instance that brought no new term to watch.
     pub facts: Vec<(Fact, bool)>,
     matchers: Vec<Matcher>,
@@ -69,7 +69,7 @@ impl Grounder {
             known: Known::default(),
             stage: 0,
             infinity,
-            confined: false,
+            measures_arrays: false,
             facts: Vec::new(),
             matchers: matchers.collect(),
             universals: Vec::new(),
@@ -111,10 +111,25 @@ impl Grounder {
         }
     }
 
+    /// Leaves `bagof` to whoever calls [`Self::define`].
+    pub fn forgo_bagof_axioms(&mut self) {
+        let speaks_of_bagof = |formula| {
+            Term::subterms([formula]).iter().any(|term| matches!(term.op(), Op::BagOf | Op::Prefix))
+        };
+        self.matchers.retain(|matcher| !speaks_of_bagof(matcher.axiom.formula));
+    }
+
+    /// Assumes a formula whose resources do not become points.
+    pub fn define(&mut self, formula: Term) {
+        self.known.is_derived = true;
+        self.known.learn(formula, 0, None);
+        self.assume(formula);
+    }
+
     pub fn next_stage(&mut self) {
         self.stage += 1;
         self.room = MOST_LATER;
-        self.known.promote_latent_points();
+
         self.compare_arguments();
         self.look_into_quantifiers();
     }
@@ -178,7 +193,7 @@ impl Grounder {
     /// Sizes are measured everywhere from the start, and outside the points once those are known.
     fn open_regions(&mut self) {
         let has = |op| !self.known.with_op(Role::Term, &op).is_empty();
-        if has(Op::Rest) || (self.stage >= 1 && !self.confined && has(Op::Prefix)) {
+        if has(Op::Rest) || (self.measures_arrays && has(Op::Prefix)) {
             self.known.add(Role::Region, Term::empty_bag(), 0);
         }
     }

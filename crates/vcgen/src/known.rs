@@ -26,6 +26,8 @@ pub(crate) struct Known {
     /// Resources that only axioms put into multisets, such as the array elements that are read.
     /// Few proofs look at those, and each point multiplies the query, so they wait a stage.
     latent: OrderedSet<(Term, Age)>,
+    /// The multisets whose sizes the question itself speaks of, or fixes by a length.
+    pub sized: OrderedSet<Term>,
     /// The terms whose values settle all others: the opaque ones, and their arguments.
     pub watched: OrderedSet<Term>,
 }
@@ -94,6 +96,8 @@ impl Known {
             (Op::Count, &[_, point]) | (Op::Single, &[point, _]) => {
                 self.add(Role::Point, point, age)
             }
+            (Op::Rest, &[bag, _]) if !self.is_derived => self.sized.insert(bag),
+            (Op::BagOf, _) => self.sized.insert(term),
             (Op::Const(Value::Str(_)), _) => self.add(Role::Literal, term, age),
             (Op::Const(Value::Int(_)), _) => self.add(Role::Number, term, age),
             _ => term.sort().element().is_some() && self.add(Role::Array, term, age),

@@ -47,6 +47,7 @@ impl<'a> Query<'a> {
 
     /// Goes on to the next stage, which tries more axioms at more terms.
     pub fn deepen(&mut self) -> Result<(), TooLarge> {
+        self.grounder.known.promote_latent_points();
         self.grounder.next_stage();
         self.saturate()?;
         if self.grounder.stage == 1 {
@@ -103,19 +104,20 @@ impl<'a> Query<'a> {
         model::candidates(&self.grounder.known, readings)
     }
 
-    pub fn has_sizes(&self) -> bool {
-        !self.grounder.known.playing(Role::Region).is_empty()
+    /// From now on the length of an array is known as the size of its multiset. Gives whether
+    /// the question has any size then.
+    pub fn measure_arrays(&mut self) -> Result<bool, TooLarge> {
+        self.grounder.measures_arrays = true;
+        self.saturate()?;
+        Ok(!self.grounder.known.playing(Role::Region).is_empty())
     }
 
     /// The multisets whose sizes the question may turn on, and the points that are counted apart.
     pub fn measured(&self) -> (Vec<Term>, Term) {
-        let sizes = self.grounder.known.with_op(Role::Term, &Op::Rest).iter();
-        let of_leaf = |bag: &Term| !matches!(bag.op(), Op::Sum | Op::EmptyBag | Op::Single);
-        let outside_points = sizes.filter(|(size, _)| size.args()[1] == self.grounder.region);
-        (
-            outside_points.map(|(size, _)| size.args()[0]).filter(of_leaf).collect(),
-            self.grounder.region,
-        )
+        let region = self.grounder.region;
+        let has_rest =
+            |bag: &Term| self.grounder.known.rank(Term::new(Op::Rest, [*bag, region])).is_some();
+        (self.grounder.known.sized.iter().copied().filter(has_rest).collect(), region)
     }
 
     /// Adds that outside the points `a` is no larger than `b` unless it is so at some resource.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::{Fact, Reading, Readings};
 
 /// A batch with no more spare instances than this is cheaper to send whole.
-const SMALL_BATCH: usize = 250;
+const SMALL_BATCH: usize = 600;
 /// After this many models, all that is left goes at once.
 const MOST_ROUNDS: usize = 40;
 

@@ -12,11 +12,13 @@ const MOST_ANONYMOUS: usize = 4;
 const NESTING: usize = 2;
 
 pub(crate) fn confine(grounder: &mut Grounder, bound: usize) -> Result<(), TooLarge> {
-    grounder.confined = true;
+    grounder.forgo_bagof_axioms();
     grounder.saturate()?;
     for _ in 0..NESTING {
         name_elements(grounder, bound);
         try_numbers(grounder, bound);
+        grounder.saturate()?;
+        spell_out_bags(grounder, bound);
         grounder.saturate()?;
     }
     grounder.next_stage();
@@ -27,13 +29,48 @@ pub(crate) fn confine(grounder: &mut Grounder, bound: usize) -> Result<(), TooLa
 
 fn name_elements(grounder: &mut Grounder, bound: usize) {
     for (array, _) in grounder.known.playing(Role::Array).to_vec() {
-        if matches!(array.op(), Op::Var(_) | Op::Spec(..) | Op::Read | Op::Witness(_)) {
+        if is_unknown(array) {
             grounder.assume(array.length().at_most(Term::int(bound)));
             (0..bound).for_each(|index| {
                 grounder.mention(Term::new(Op::Read, [array, Term::int(index)]), 0)
             });
         }
     }
+}
+
+/// The multiset of a short array is the sum of its cells, each if it is there.
+fn spell_out_bags(grounder: &mut Grounder, bound: usize) {
+    let bags = grounder.known.with_op(Role::Term, &Op::BagOf).to_vec();
+    for &(bag, _) in &bags {
+        let array = bag.args()[0];
+        let writes = Term::subterms([array]).iter().filter(|term| *term.op() == Op::Write).count();
+        let cell = |index: usize| {
+            let is_there = Term::int(index).below(array.length());
+            Term::new(Op::Read, [array, Term::int(index)])
+                .single(is_there.choose(Term::int(1), Term::int(0)))
+        };
+        let cells = (0..bound + writes).map(cell).fold(Term::empty_bag(), Term::plus);
+        grounder.define(array.length().at_most(Term::int(bound + writes)).and(bag.equals(cells)));
+    }
+    // Every cell holds one of these.
+    let arrays = grounder.known.playing(Role::Array).to_vec();
+    for (array, _) in arrays
+        .into_iter()
+        .filter(|(a, _)| !bags.is_empty() && a.sort().element() == Some(Sort::Str))
+    {
+        let held: Vec<_> = match array.op() {
+            Op::Write => vec![array.args()[2]],
+            _ if is_unknown(array) => {
+                (0..bound).map(|at| Term::new(Op::Read, [array, Term::int(at)])).collect()
+            }
+            _ => Vec::new(),
+        };
+        held.into_iter().for_each(|name| grounder.mention(Term::empty_bag().count(name), 0));
+    }
+}
+
+fn is_unknown(array: Term) -> bool {
+    matches!(array.op(), Op::Var(_) | Op::Spec(..) | Op::Read | Op::Witness(_))
 }
 
 fn numbers(from: i64, bound: usize) -> impl Iterator<Item = Term> {

@@ -36,7 +36,7 @@ pub(crate) fn confirmed(task: &Task, root: FunctionId, witness: &Witness) -> Dia
     for &call in calls.iter().filter(|&&call| call != trap.span).take(MOST_SHOWN) {
         diagnostic = diagnostic.label(call, "the run gets there through this call");
     }
-    let replay = function.code().map(|_| witness.script.replay(&function.name));
+    let replay = Some(witness.script.replay(&function.name));
     let mut values = named(function, &witness.args);
     for (host, answers) in &witness.script.answers {
         let answers: Vec<_> =

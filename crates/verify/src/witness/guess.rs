@@ -8,25 +8,33 @@ use runtime::World;
 
 use super::Hunt;
 
-const TRIALS: usize = 600;
 /// A function that keeps running out of fuel gets fewer trials.
 const MOST_EXHAUSTED: u64 = 60;
 const FUEL: u64 = 3000;
 const WORDS: [&str; 6] = ["a", "b", "", "ab", "c", "ba"];
 
-pub(super) fn at_random(hunt: &mut Hunt) {
+/// Few random inputs meet a `requires`, so most trials vary the latest that did.
+pub(super) fn at_random(hunt: &mut Hunt, trials: usize) {
     let mut dice = Dice::new(hunt);
     let params = &hunt.task.program[hunt.root].params;
-    for trial in 0..TRIALS {
-        if hunt.wanted.is_empty()
-            || hunt.exhausted.get() > MOST_EXHAUSTED
-            || hunt.task.prover.budget.time_left().is_err()
-        {
+    let mut allowed: Option<Vec<Value>> = None;
+    for trial in 0..trials {
+        let is_spent =
+            hunt.exhausted.get() > MOST_EXHAUSTED || hunt.task.prover.budget.time_left().is_err();
+        if hunt.wanted.is_empty() || is_spent {
             return;
         }
-        dice.reach = 2 + trial * 6 / TRIALS;
-        let args: Vec<_> = params.iter().map(|param| dice.value(param.sort)).collect();
+        dice.reach = 2 + (trial % 600) / 100;
+        let mut args: Vec<_> = params.iter().map(|param| dice.value(param.sort)).collect();
+        if let Some(earlier) = allowed.as_ref().filter(|_| trial % 4 != 0) {
+            let kept = args.iter_mut().zip(earlier).filter(|_| dice.rng.usize(..params.len()) >= 2);
+            kept.for_each(|(arg, old)| *arg = old.clone());
+        }
+        let refused = hunt.refused.get();
         hunt.keep(hunt.attempt(&args, &mut dice, &Interpretation::new(), FUEL));
+        if hunt.refused.get() == refused {
+            allowed = Some(args);
+        }
     }
 }
 

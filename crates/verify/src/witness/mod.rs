@@ -10,8 +10,8 @@ use std::collections::BTreeSet;
 
 use anf::{Body, FunctionId};
 use diagnostics::{Code, Span};
-use effects::Obligation;
-use logic::{Evaluator, Interpretation, Term, Value, Var};
+use effects::{Obligation, Source, Symbol};
+use logic::{Evaluator, Interpretation, Term, Value};
 use runtime::{Options, Outcome, Run, Script, Trap, World};
 
 use crate::judge::Suspect;
@@ -20,6 +20,9 @@ use crate::{Task, pool};
 
 /// Enough for a counterexample of thousands of turns, and little for a run that never ends.
 const FUEL: u64 = 20_000;
+/// Random runs before the solver is asked, and after it could not tell.
+const FIRST_TRIALS: usize = 600;
+const LAST_TRIALS: usize = 12_000;
 
 /// Inputs on which a function traps, or a lemma is false.
 #[derive(Clone)]
@@ -60,6 +63,8 @@ struct Hunt<'a, 'p> {
     found: Vec<Witness>,
     /// How many runs have used up their fuel. Those are the costly ones.
     exhausted: Cell<u64>,
+    /// How many inputs broke the `requires`.
+    refused: Cell<u64>,
 }
 
 /// The places among `wanted` that random runs of `root` break, each with a small witness.
@@ -69,7 +74,7 @@ pub(crate) fn at_random(
     wanted: impl Iterator<Item = Place>,
 ) -> Vec<Witness> {
     let mut hunt = Hunt::new(task, root, wanted.collect());
-    guess::at_random(&mut hunt);
+    guess::at_random(&mut hunt, FIRST_TRIALS);
     hunt.found
 }
 
@@ -90,17 +95,33 @@ pub(crate) fn find(task: &Task, root: FunctionId, suspects: &[Suspect]) -> Vec<W
     }
     // The root's own obligations have had their random runs.
     if suspects.iter().any(|suspect| suspect.sweep.function != root) {
-        guess::at_random(&mut hunt);
+        guess::at_random(&mut hunt, FIRST_TRIALS);
     }
-    if !hunt.wanted.is_empty() {
+    // Without calls and loops, the solver has seen the whole truth already.
+    let is_summarised = |symbol: &Symbol| matches!(symbol.source, Source::Loop { .. });
+    let hides_runs = |Suspect { sweep, .. }: &Suspect| {
+        sweep.conditions.symbols.iter().any(is_summarised)
+            || !task.annotated.calls().callees(root).is_empty()
+    };
+    if !hunt.wanted.is_empty() && suspects.iter().any(hides_runs) {
         hunt = pool::reproducibly(move || solve::by_unrolling(hunt));
+    }
+    if suspects.iter().any(|suspect| matches!(suspect.open.evidence, Evidence::None(_))) {
+        guess::at_random(&mut hunt, LAST_TRIALS);
     }
     hunt.found
 }
 
 impl<'a, 'p> Hunt<'a, 'p> {
     fn new(task: &'a Task<'p>, root: FunctionId, wanted: BTreeSet<Place>) -> Self {
-        Self { task, root, wanted, found: Vec::new(), exhausted: Cell::new(0) }
+        Self {
+            task,
+            root,
+            wanted,
+            found: Vec::new(),
+            exhausted: Cell::new(0),
+            refused: Cell::new(0),
+        }
     }
 
     fn keep(&mut self, witness: Option<Witness>) {
@@ -119,10 +140,11 @@ impl<'a, 'p> Hunt<'a, 'p> {
         interpretation: &Interpretation,
         fuel: u64,
     ) -> Option<Witness> {
-        let (trap, script) = match self.task.program[self.root].body {
-            Body::Lemma => (self.evaluate_lemma(args)?, Script::default()),
-            _ => self.run(args, world, interpretation, fuel)?,
-        };
+        let (mut trap, script) = self.run(args, world, interpretation, fuel)?;
+        if let (Body::Lemma, Some(clause)) = (&self.task.program[self.root].body, trap.clause) {
+            // A lemma has no `return` to point at.
+            trap.span = clause;
+        }
         let witness =
             Witness { args: args.to_vec(), script, trap, interpretation: interpretation.clone() };
         self.wanted.contains(&witness.place()).then_some(witness)
@@ -146,6 +168,7 @@ impl<'a, 'p> Hunt<'a, 'p> {
         };
         let Run { outcome, script, assumed, .. } = run(world, None);
         self.exhausted.update(|runs| runs + u64::from(outcome == Outcome::OutOfFuel));
+        self.refused.update(|runs| runs + u64::from(matches!(outcome, Outcome::Refused(_))));
         let Outcome::Trapped(trap) = outcome else { return None };
         let is_allowed = !assumed || {
             let checked = run(&mut script.world(), Some(interpretation));
@@ -167,28 +190,5 @@ impl<'a, 'p> Hunt<'a, 'p> {
             .bearing_on(calls, prover.specs)
             .into_iter()
             .all(|axiom| evaluator.holds(axiom) == Ok(true))
-    }
-
-    fn evaluate_lemma(&self, args: &[Value]) -> Option<Trap> {
-        let lemma = &self.task.program[self.root];
-        let value_of =
-            |var: Var| Some(args[lemma.params.iter().position(|param| *param == var)?].clone());
-        let mut evaluator = Evaluator::new(self.task.prover.specs, &value_of);
-        lemma
-            .requires
-            .iter()
-            .all(|clause| evaluator.holds(clause.formula) == Ok(true))
-            .then_some(())?;
-        let broken =
-            lemma.ensures.iter().find(|clause| evaluator.holds(clause.formula) == Ok(false))?;
-        Some(Trap {
-            code: Code::Postcondition,
-            span: broken.span,
-            clause: Some(broken.span),
-            function: self.root,
-            calls: Vec::new(),
-            message: format!("the lemma `{}` is false", lemma.name),
-            values: Vec::new(),
-        })
     }
 }
