@@ -43,9 +43,12 @@ pub fn run(flags: &Run, style: &Style) -> Status {
             return refuse(&report, style);
         }
     };
-    match style.format {
-        Format::Json => print_json(&ending, &run.events, &report)?,
-        _ => print(&ending, &program[entry], &report, style)?,
+    let peak = program.functions.iter().any(Function::uses_cells).then_some(run.peak);
+    if style.format == Format::Json {
+        print_json(&ending, &run.events, peak, &report)?;
+    } else {
+        peak.map_or(Ok(()), |peak| Stream::Out.print(&format!("peak of live cells: {peak}\n")))?;
+        print(&ending, &program[entry], &report, style)?;
     }
     Ok(verdict.exit_code())
 }
@@ -67,7 +70,8 @@ impl World for Outside<'_> {
     fn answer(&mut self, host: &Function, args: &[Value]) -> Vec<Value> {
         let results = self.script.answer(host, args);
         if self.echo {
-            let call = format!("{}({})", host.name, listed(args));
+            let receiver = usize::from(host.member.is_some());
+            let call = format!("{}({})", host.name, listed(&args[receiver..]));
             let line = match &results[..] {
                 [] => format!("{call}\n"),
                 [only] => format!("{call} -> {only}\n"),
@@ -98,10 +102,11 @@ enum Ending {
 }
 
 fn explain(trap: Trap, program: &Program) -> Box<Diagnostic> {
+    let remark = trap.remark();
     let mut found = Diagnostic::new(trap.code, trap.span, trap.message);
-    found.item = Some(program[trap.function].name.clone());
+    found.item = Some(program[trap.function].item().into());
     if let Some(clause) = trap.clause {
-        found = found.label(clause, "this is false");
+        found = found.label(clause, remark);
     }
     for (call, depth) in trap.calls.into_iter().zip(1..) {
         if call != trap.span && found.labels.iter().all(|label| label.span != call) {
@@ -133,7 +138,12 @@ fn print(ending: &Ending, entry: &Function, report: &FileReport, style: &Style) 
 }
 
 /// Written piece by piece, since millions of events would not fit in memory as JSON.
-fn print_json(ending: &Ending, events: &[Event], report: &FileReport) -> Printed {
+fn print_json(
+    ending: &Ending,
+    events: &[Event],
+    peak: Option<u64>,
+    report: &FileReport,
+) -> Printed {
     const PIECE: usize = 1 << 16;
     let all = |values: &[Value]| values.iter().map(encode).collect::<Json>();
     let (outcome, results) = match ending {
@@ -151,6 +161,7 @@ fn print_json(ending: &Ending, events: &[Event], report: &FileReport) -> Printed
         }
     }
     text += r#"],"output":[]"#;
+    text.extend(peak.map(|peak| format!(r#","peak":{peak}"#)));
     if let Ending::Trapped(trap) = ending {
         text += &format!(r#","trap":{}"#, printable_json(&render::diagnostic_json(report, trap)));
     }

@@ -23,7 +23,7 @@ impl Setup {
     /// The texts that are read are added to `sources`, for errors to point into.
     pub fn read(flags: &Run, program: &Program, sources: &mut Sources) -> Result<Self> {
         let entry = entry(flags.entry.as_deref(), program)?;
-        let args = arguments(flags.args.as_deref(), &program[entry], program.infinity, sources)?;
+        let args = arguments(flags.args.as_deref(), &program[entry], program, sources)?;
         let mut script = Script::default();
         if let Some(host) = &flags.host {
             add_answers(host, program, sources, &mut script)?;
@@ -69,11 +69,11 @@ fn unknown_name<'a>(
 fn arguments(
     text: Option<&str>,
     entry: &Function,
-    infinity: bool,
+    program: &Program,
     sources: &mut Sources,
 ) -> Result<Vec<Value>> {
     let json = inline_json("--args", text.unwrap_or("[]"), sources)?;
-    json::decode_tuple(&json, entry, &entry.params, infinity).map_err(|why| {
+    json::decode_tuple(&json, entry, &entry.params, program).map_err(|why| {
         let message = format!("`--args` does not fit `{}`: {why}", entry.name);
         Diagnostic::new(Code::Type, entry.span, message).in_item(&entry.name).into()
     })
@@ -101,7 +101,7 @@ fn add_answers(
             unknown_name(message, "host functions", hosts())
         })?;
         let decode = |(answer, number): (&Json, usize)| {
-            json::decode_answer(answer, host, program.infinity).map_err(|why| {
+            json::decode_answer(answer, host, program).map_err(|why| {
                 let message = format!("answer {number} of `{name}` in `--host`: {why}");
                 Diagnostic::new(Code::Type, host.span, message).into()
             })

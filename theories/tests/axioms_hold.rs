@@ -13,7 +13,7 @@ fn random(sort: Sort, infinity: bool, rng: &mut Rng) -> Value {
         _ => Int::from(rng.i32(0..=2)),
     };
     match sort {
-        Sort::Unit => Value::Unit,
+        Sort::Unit | Sort::Ref => Value::zero(sort),
         Sort::Bool => Value::Bool(rng.bool()),
         Sort::Int => Value::Int(number(rng, -3)),
         Sort::Str | Sort::Res => Value::str(["", "a", "b", "a", "ab", "ba", "é"][rng.usize(..7)]),

@@ -61,6 +61,24 @@ builtins! {
     AssertEmpty "assertEmpty"
     AssertAtLeast "assertAtLeast"
 
+    Malloc "malloc"
+    Free "free"
+    Load "load"
+    Store "store"
+    /// The null of pointers and of objects.
+    NullPtr "nullptr"
+    /// Starts a `const` block. On every path it is ended, innermost first, before the join, loop
+    /// turn or function that it started in.
+    Const "#const"
+    EndConst "#endconst"
+
+    /// Ends the body of a scope, which nests with `const` blocks and is ended as they are.
+    EndScope "#endscope"
+    /// A `C?` as a `C`, with the same key. It must be proved not to be null.
+    NonNull "#nonnull"
+    /// The same object without its key.
+    Unkeyed "#unkeyed"
+
     /// `a == b` as a `bool`.
     Equal "#eq"
     /// `a <= b` on integers or multisets, as a `bool`.
@@ -78,6 +96,12 @@ builtins! {
 impl Builtin {
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|builtin| builtin.name() == name)
+    }
+
+    /// Whether it allocates, frees, reads, writes or guards a heap cell.
+    pub fn touches_cells(self) -> bool {
+        use Builtin::*;
+        matches!(self, Malloc | Free | Load | Store | Const | EndConst)
     }
 
     /// The operator of the logic that it is, where it is exactly one.

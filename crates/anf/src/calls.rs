@@ -3,19 +3,20 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use crate::{Callee, Function, FunctionId, Program, StatementKind};
+use crate::{Function, FunctionId, Program, StatementKind};
 
 #[derive(Clone, Debug)]
 pub struct CallGraph {
     callees: Vec<Vec<FunctionId>>,
     cycles: Vec<Vec<FunctionId>>,
     cycle_of: Vec<usize>,
+    uncalled: Vec<bool>,
     entries: Vec<bool>,
 }
 
 impl CallGraph {
     pub fn new(program: &Program) -> Self {
-        let callees: Vec<_> = program.functions.iter().map(callees_of).collect();
+        let callees: Vec<_> = program.functions.iter().map(|f| callees_of(program, f)).collect();
         let calls =
             || program.function_ids().flat_map(|f| callees[f.0].iter().map(move |&g| (f, g)));
 
@@ -38,13 +39,21 @@ impl CallGraph {
         for (caller, callee) in calls() {
             called_from_outside[cycle_of[callee.0]] |= cycle_of[caller.0] != cycle_of[callee.0];
         }
-        let entries = (program.functions.iter().zip(&cycle_of))
-            .map(|(f, &cycle)| f.code().is_some() && (f.public || !called_from_outside[cycle]))
+        let uncalled: Vec<_> = cycle_of.iter().map(|&cycle| !called_from_outside[cycle]).collect();
+        // Whoever may call a method may call it on an object of a class that overrides it.
+        let is_public = |f: &Function| {
+            let overridden = |it: &&Function| Some(&program[it.member?.overrides?]);
+            std::iter::successors(Some(f), overridden).any(|it| it.public)
+        };
+        let entries = (program.functions.iter().zip(&uncalled))
+            .map(|(f, &uncalled)| {
+                f.code().is_some() && (is_public(f) || uncalled && f.member.is_none())
+            })
             .collect();
-        Self { callees, cycles, cycle_of, entries }
+        Self { callees, cycles, cycle_of, uncalled, entries }
     }
 
-    /// The functions that `id` calls directly, each once.
+    /// The functions that `id` calls directly, each once, with all the overrides that it may reach.
     pub fn callees(&self, id: FunctionId) -> &[FunctionId] {
         &self.callees[id.0]
     }
@@ -58,18 +67,23 @@ impl CallGraph {
         self.callees(id).iter().any(|callee| self.cycle_of[callee.0] == self.cycle_of[id.0])
     }
 
-    /// Whether `id` is `pub`, or nothing outside its call cycle calls into that cycle.
+    /// Whether nothing outside the call cycle of `id` calls into that cycle.
+    pub fn is_uncalled(&self, id: FunctionId) -> bool {
+        self.uncalled[id.0]
+    }
+
+    /// Whether `id` is `pub` or overrides such a method, or is uncalled and belongs to no class.
     pub fn is_entry(&self, id: FunctionId) -> bool {
         self.entries[id.0]
     }
 }
 
-fn callees_of(function: &Function) -> Vec<FunctionId> {
+fn callees_of(program: &Program, function: &Function) -> Vec<FunctionId> {
     let mut callees = Vec::new();
     if let Some(block) = function.code() {
         block.for_each_statement(&mut |statement| {
-            if let StatementKind::Call { callee: Callee::Function(id), .. } = statement.kind {
-                callees.push(id);
+            if let StatementKind::Call { callee, .. } = &statement.kind {
+                callees.extend(program.targets(callee));
             }
         });
     }

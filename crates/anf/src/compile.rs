@@ -4,7 +4,7 @@ use diagnostics::{Diagnostic, FileId, Sources};
 use parser::limits;
 use tracing::info_span;
 
-use crate::{Program, check, linear, lower};
+use crate::{Program, check, linear, lower, overrides};
 
 /// The program in `file`, or why it is none.
 ///
@@ -20,9 +20,15 @@ pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnosti
         .in_scope(|| errors.extend(program.functions.iter().flat_map(linear::check)));
 
     if errors.is_empty() {
+        errors = info_span!("overrides").in_scope(|| overrides::check(&program));
+    }
+
+    if errors.is_empty() {
         return Ok(program);
     }
     errors.sort_by_key(|error| error.span);
+    // Both halves of a scoped method have its clauses, and so their faults.
+    errors.dedup();
     errors.truncate(limits::ERRORS);
     Err(errors)
 }

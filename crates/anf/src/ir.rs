@@ -5,12 +5,20 @@
 use diagnostics::Span;
 use logic::{Sort, SpecFn, Term, Var};
 
-use crate::Builtin;
+use crate::{Builtin, Class, ClassId, Emits, Field, Member, Operation, Protocol};
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    /// Functions, host functions and lemmas, in source order.
+    /// Functions, host functions, lemmas and the code of classes, in source order.
     pub functions: Vec<Function>,
+    pub classes: Vec<Class>,
+    pub fields: Vec<Field>,
+    /// The names of the effects.
+    pub effects: Vec<String>,
+    pub protocols: Vec<Protocol>,
+    /// For each [`Callee::Dispatch`], the method of the receiver's static class, and then the
+    /// overrides of it in the classes below that one.
+    pub dispatches: Vec<Vec<FunctionId>>,
     pub specs: Vec<SpecFn>,
     pub axioms: Vec<Axiom>,
     /// Whether `use infinity;` lets integers be `inf`.
@@ -30,10 +38,13 @@ pub struct Axiom {
 
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// For a member of a class `C.m`, `C.new` or, for the `finally` of `C.m`, `C.m.finally`.
     pub name: String,
     /// The place of the name.
     pub span: Span,
     pub public: bool,
+    /// If it belongs to a class, its first parameter is `this`.
+    pub member: Option<Member>,
     /// Every variable of the function, by [`Var::id`].
     pub locals: Vec<Local>,
     pub params: Vec<Var>,
@@ -41,6 +52,12 @@ pub struct Function {
     pub results: Vec<Var>,
     pub requires: Vec<Clause>,
     pub ensures: Vec<Clause>,
+    /// The `heap` clauses. The formula of each is its bound: an integer term over `params`.
+    pub heap: Vec<Clause>,
+    /// What `live` is in `ensures`, invariants and assertions, if any has it. Nothing binds this
+    /// variable: wherever it is read, it is the net number of cells allocated since the call.
+    pub live: Option<Var>,
+    pub emits: Vec<Emits>,
     /// The empty place in the source where a further clause would be written.
     pub clause_site: Span,
     pub body: Body,
@@ -68,6 +85,14 @@ pub enum Type {
     Data(Sort),
     /// Linear. In a formula it stands for the multiset that it holds.
     Manager,
+    /// A heap cell or null.
+    Pointer,
+    Object {
+        class: ClassId,
+        nullable: bool,
+    },
+    /// The type of `null` itself, which is a `ptr` and every `C?`.
+    Null,
 }
 
 /// One `requires`, `ensures`, `invariant` or `assert`.
@@ -130,7 +155,11 @@ pub enum StatementKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Builtin(Builtin),
+    /// A function, or a method that the receiver's class can have no other override of.
     Function(FunctionId),
+    /// One of the methods at this position in [`Program::dispatches`], by the receiver's class.
+    Dispatch(usize),
+    Object(Operation),
 }
 
 /// Runs `body` with `params` set to `inits`, and again at each [`ExitKind::Continue`], until an
@@ -172,6 +201,20 @@ impl Program {
         (0..self.functions.len()).map(FunctionId)
     }
 
+    /// The functions that a call of `callee` may run. The one that it names is the first.
+    pub fn targets<'a>(&'a self, callee: &'a Callee) -> &'a [FunctionId] {
+        match callee {
+            Callee::Function(id) => std::slice::from_ref(id),
+            Callee::Dispatch(at) => &self.dispatches[*at],
+            Callee::Builtin(_) | Callee::Object(_) => &[],
+        }
+    }
+
+    /// A type as it is written.
+    pub fn type_name(&self, ty: Type) -> String {
+        ty.spelling(&self.classes)
+    }
+
     pub fn find(&self, name: &str) -> Option<FunctionId> {
         self.functions.iter().position(|function| function.name == name).map(FunctionId)
     }
@@ -192,6 +235,18 @@ impl Function {
 
     pub fn local(&self, var: Var) -> &Local {
         &self.locals[var.id]
+    }
+
+    /// Whether its own code or clauses speak of heap cells.
+    pub fn uses_cells(&self) -> bool {
+        let mut found = !self.heap.is_empty() || self.live.is_some();
+        if let Some(body) = self.code() {
+            body.for_each_statement(&mut |statement| {
+                found |= matches!(statement.kind,
+                    StatementKind::Call { callee: Callee::Builtin(b), .. } if b.touches_cells());
+            });
+        }
+        found
     }
 
     /// Drops the clauses that `keep` refuses, from the contract and from the body.
@@ -240,15 +295,36 @@ impl Type {
         match self {
             Self::Data(sort) => sort,
             Self::Manager => Sort::Bag,
+            Self::Pointer | Self::Object { .. } | Self::Null => Sort::Ref,
         }
     }
-}
 
-impl std::fmt::Display for Type {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+    pub fn is_reference(self) -> bool {
+        self.sort() == Sort::Ref
+    }
+
+    pub fn class(self) -> Option<ClassId> {
+        if let Self::Object { class, .. } = self { Some(class) } else { None }
+    }
+
+    /// Whether it is a class without a `?`.
+    pub fn is_never_null(self) -> bool {
+        matches!(self, Self::Object { nullable: false, .. })
+    }
+
+    pub(crate) fn non_null(self) -> Self {
+        self.class().map_or(self, ClassId::ty)
+    }
+
+    pub(crate) fn spelling(self, classes: &[Class]) -> String {
         match self {
-            Self::Data(sort) => sort.fmt(f),
-            Self::Manager => f.write_str("mgr"),
+            Self::Data(sort) => sort.to_string(),
+            Self::Manager => "mgr".into(),
+            Self::Pointer => "ptr".into(),
+            Self::Null => "null".into(),
+            Self::Object { class, nullable } => {
+                format!("{}{}", classes[class.0].name, if nullable { "?" } else { "" })
+            }
         }
     }
 }

@@ -24,6 +24,10 @@ pub enum Slot {
     Array,
     /// `T[]`, where `T` is `str` or `res`.
     Names,
+    /// `T`, which is a class.
+    Object,
+    /// `T` without its `?`.
+    NonNull,
 }
 
 /// The built-in that a call by this name means.
@@ -34,7 +38,8 @@ pub fn builtin_called(name: &str) -> Option<Builtin> {
 /// The parameters and the results of `builtin`.
 pub fn signature(builtin: Builtin) -> (Vec<Slot>, Vec<Slot>) {
     use Builtin::*;
-    use Slot::{Any, Array, Data, Is, Names, Ordered};
+    use Slot::{Any, Array, Data, Is, Names, NonNull as Present, Object, Ordered};
+    let ptr = Is(Type::Pointer);
     let [bool, int, str, res, bag, mgr] = [BOOL, INT, STR, RES, BAG, Type::Manager].map(Is);
     let array_of = |element| Is(Type::Data(Sort::array_of(element)));
     match builtin {
@@ -68,6 +73,15 @@ pub fn signature(builtin: Builtin) -> (Vec<Slot>, Vec<Slot>) {
         AssertEmpty => (vec![mgr], vec![mgr]),
         AssertAtLeast => (vec![mgr, bag], vec![mgr]),
 
+        Malloc => (vec![], vec![ptr]),
+        Free | Const | EndConst => (vec![ptr], vec![]),
+        Load => (vec![ptr], vec![ptr]),
+        Store => (vec![ptr, ptr], vec![]),
+        NullPtr => (vec![], vec![Is(Type::Null)]),
+        EndScope => (vec![Object], vec![]),
+        NonNull => (vec![Object], vec![Present]),
+        Unkeyed => (vec![Object], vec![Object]),
+
         Equal => (vec![Data, Data], vec![bool]),
         AtMost | Below => (vec![Ordered, Ordered], vec![bool]),
         Not => (vec![bool], vec![bool]),
@@ -75,13 +89,14 @@ pub fn signature(builtin: Builtin) -> (Vec<Slot>, Vec<Slot>) {
     }
 }
 
-/// Whether formulas may call `builtin`: it touches neither a manager nor the policy.
+/// Whether formulas may call `builtin`: it touches no manager, policy, cell or object.
 pub fn is_pure(builtin: Builtin) -> bool {
     use Builtin::*;
-    !matches!(
+    let on_managers = matches!(
         builtin,
         Init | Enable | Request | Split | Join | Consume | AssertEmpty | AssertAtLeast
-    )
+    );
+    !on_managers && !builtin.touches_cells() && !matches!(builtin, EndScope | NonNull | Unkeyed)
 }
 
 /// The types of the results of a well-typed call of `builtin`, other than `null`, whose first
@@ -90,7 +105,8 @@ pub fn results(builtin: Builtin, first: Option<Type>) -> Vec<Type> {
     let result = |slot| match slot {
         Slot::Is(ty) => Some(ty),
         Slot::Data => first?.sort().element().map(Type::Data),
-        Slot::Any | Slot::Ordered | Slot::Array | Slot::Names => first,
+        Slot::Any | Slot::Ordered | Slot::Array | Slot::Names | Slot::Object => first,
+        Slot::NonNull => first.map(Type::non_null),
     };
     signature(builtin).1.into_iter().filter_map(result).collect()
 }

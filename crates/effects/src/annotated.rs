@@ -23,7 +23,8 @@ impl Annotated {
         let calls = CallGraph::new(&program);
         for (index, function) in program.functions.iter_mut().enumerate() {
             let specified = function.has_written_contract() || function.code().is_none();
-            if specified || calls.is_entry(FunctionId(index)) {
+            let id = FunctionId(index);
+            if specified || calls.is_entry(id) || calls.is_uncalled(id) {
                 function.requires.retain(Clause::is_written);
             }
             if specified {
@@ -54,11 +55,16 @@ impl Annotated {
     }
 
     /// Whether `id` answers for itself: it must be safe wherever its written `requires` holds.
-    /// Other functions need be safe only as their callers use them.
+    /// Other functions need be safe only as their callers use them. A method that nothing calls
+    /// is no entry, but no caller would answer for it either.
     pub fn is_root(&self, id: FunctionId) -> bool {
         let function = &self.program[id];
         match function.body {
-            Body::Code(_) => function.has_written_contract() || self.calls.is_entry(id),
+            Body::Code(_) => {
+                function.has_written_contract()
+                    || self.calls.is_entry(id)
+                    || self.calls.is_uncalled(id)
+            }
             Body::Lemma => true,
             Body::Host => false,
         }
@@ -74,7 +80,10 @@ impl Annotated {
 
     /// The facts and obligations of a function or lemma, by the contracts of what it calls.
     pub fn conditions(&self, id: FunctionId) -> Conditions {
-        modular::conditions(&self.program, &self.transparent, id)
+        let has_no_callers = self.calls.is_uncalled(id) && !self.calls.is_recursive(id);
+        let is_outermost =
+            self.calls.is_entry(id) && (has_no_callers || self.transparent.contains(&id));
+        modular::conditions(&self.program, &self.transparent, id, is_outermost)
     }
 
     /// Drops the inferred clauses that `keep` refuses, wherever they stand in function `id`.

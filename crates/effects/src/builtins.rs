@@ -39,6 +39,8 @@ impl<S: Strategy> Walker<'_, S> {
                 let denied = self.request(wanted, denied_name, guard, span);
                 vec![held.plus(self.granted(wanted, denied, guard, span)), denied]
             }
+            (Builtin::Malloc, _) => vec![self.fresh(frame, binds, None, span)],
+            (Builtin::Load, _) => self.symbols(frame.function, binds, Source::Memory { span }),
             _ => gives(builtin, args, binds.first().map_or(Sort::Unit, |result| result.sort)),
         };
         Path { guard, values }
@@ -69,6 +71,7 @@ pub fn needs(builtin: Builtin, args: &[Term], infinity: bool) -> Vec<(Code, Term
     match (builtin, args) {
         (Builtin::AssertEmpty, &[held]) => vec![(Code::Resource, held.equals(Term::empty_bag()))],
         (Builtin::AssertAtLeast, &[held, wanted]) => vec![(Code::Resource, wanted.at_most(held))],
+        (Builtin::NonNull, &[object]) => vec![(Code::Assertion, !object.equals(Term::null()))],
         _ => {
             let Some(op) = builtin.operator() else { return Vec::new() };
             let code = match op {
@@ -84,12 +87,17 @@ pub fn needs(builtin: Builtin, args: &[Term], infinity: bool) -> Vec<(Code, Term
     }
 }
 
-/// The results of a built-in that does not ask the policy. The first has the sort `result`.
+/// The results of a built-in that neither asks the policy nor makes or reads a cell. The first has the sort `result`.
 pub fn gives(builtin: Builtin, args: &[Term], result: Sort) -> Vec<Term> {
     let as_number = |test: Term| test.choose(Term::int(1), Term::int(0));
     vec![match (builtin, args) {
         _ if let Some(op) = builtin.operator() => Term::folded(op, args),
-        (Builtin::Consume, _) => return Vec::new(),
+        (Builtin::Consume | Builtin::EndScope, _) => return Vec::new(),
+        (Builtin::Free | Builtin::Store | Builtin::Const | Builtin::EndConst, _) => {
+            return Vec::new();
+        }
+        (Builtin::NullPtr, _) => Term::null(),
+        (Builtin::NonNull | Builtin::Unkeyed, &[same]) => same,
         (Builtin::Split, &[held, wanted]) => {
             return vec![held.minus(wanted), Term::new(Op::Inter, [held, wanted])];
         }

@@ -33,6 +33,15 @@ pub enum Source {
     Policy {
         span: Span,
     },
+    /// The object or cell that is made at `span`, or what the field or cell read there holds.
+    Memory {
+        span: Span,
+    },
+    /// Whether the call of `callee` at `span` runs some one override of it.
+    Dispatch {
+        callee: FunctionId,
+        span: Span,
+    },
     /// A variable at the start of some turn of the loop at `span`.
     Loop {
         span: Span,

@@ -9,6 +9,7 @@ mod assumptions;
 mod builtins;
 mod conditions;
 mod modular;
+mod objects;
 mod path;
 mod unrolled;
 mod walk;

@@ -17,8 +17,9 @@ pub(crate) fn conditions(
     program: &Program,
     transparent: &BTreeSet<FunctionId>,
     id: FunctionId,
+    is_outermost: bool,
 ) -> Conditions {
-    Walker::check(program, id, Modular { transparent })
+    Walker::check(program, id, is_outermost, Modular { transparent })
 }
 
 impl Strategy for Modular<'_> {

@@ -20,7 +20,7 @@ struct Unrolled {
 /// The runs of `entry` in which no loop or recursion goes round more than `depth` times by choice.
 /// Turns that every run takes, as in `for i in 0..30`, are not counted.
 pub fn unrolled(program: &Program, entry: FunctionId, depth: usize) -> Conditions {
-    Walker::check(program, entry, Unrolled { depth, open_calls: Vec::new(), visits: 0 })
+    Walker::check(program, entry, true, Unrolled { depth, open_calls: Vec::new(), visits: 0 })
 }
 
 impl Strategy for Unrolled {

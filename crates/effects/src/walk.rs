@@ -1,9 +1,11 @@
 //! Walks a function's body with terms for values: the rules for `let`, `if`, `ret` and joins.
 
-use anf::{Atom, Block, Body, Callee, Clause, ExitKind, FunctionId, Loop, Origin, Program};
+use anf::{
+    Atom, Block, Body, Callee, ClassId, Clause, ExitKind, FunctionId, Loop, Origin, Program,
+};
 use anf::{Statement, StatementKind};
 use diagnostics::{Code, Span};
-use logic::{Sort, Term, Var};
+use logic::{OrderedMap, Sort, Term, Var};
 
 use crate::path::Path;
 use crate::{Conditions, Moment, Obligation, Source, Step, Symbol};
@@ -30,6 +32,10 @@ pub(crate) struct Walker<'a, S> {
     pub program: &'a Program,
     pub strategy: S,
     pub conditions: Conditions,
+    /// The symbols for objects and pointers so far.
+    pub references: Vec<Term>,
+    /// The class of each object that was made on the way.
+    pub classes: OrderedMap<Term, ClassId>,
     /// The function whose conditions these are.
     root: FunctionId,
 }
@@ -65,11 +71,21 @@ impl Frame {
 
 impl<'a, S: Strategy> Walker<'a, S> {
     /// The rule for a whole function or lemma: from its `requires`, show its `ensures`.
-    pub fn check(program: &'a Program, root: FunctionId, strategy: S) -> Conditions {
-        let mut walker = Self { program, strategy, conditions: Conditions::default(), root };
+    /// `is_outermost` says that no caller relies on the result, so that it may be taken for an entry.
+    pub fn check(
+        program: &'a Program,
+        root: FunctionId,
+        is_outermost: bool,
+        strategy: S,
+    ) -> Conditions {
+        let (conditions, references, classes) = Default::default();
+        let mut walker = Self { program, strategy, conditions, references, classes, root };
         let function = &program[root];
         let args = walker.symbols(root, &function.params, Source::Parameter);
         let (mut frame, always) = (walker.frame(root, &args), Term::bool(true));
+        if is_outermost {
+            walker.distinct(root, &args);
+        }
         walker.assume(&frame, &function.requires, always);
         walker.probe(&frame, always, Some(function.span));
         match &function.body {
@@ -183,10 +199,15 @@ impl<'a, S: Strategy> Walker<'a, S> {
         call: Path,
         span: Span,
     ) -> Path {
-        let callee = match callee {
-            Callee::Builtin(builtin) => return self.builtin(frame, builtin, binds, call, span),
-            Callee::Function(callee) => callee,
-        };
+        match callee {
+            Callee::Builtin(builtin) => self.builtin(frame, builtin, binds, call, span),
+            Callee::Object(operation) => self.operation(frame, operation, binds, call, span),
+            Callee::Function(callee) => self.invoke(frame, callee, call, span),
+            Callee::Dispatch(at) => self.dispatch(frame, &self.program.dispatches[at], call, span),
+        }
+    }
+
+    pub fn invoke(&mut self, frame: &Frame, callee: FunctionId, call: Path, span: Span) -> Path {
         let site = Site {
             code: Code::Precondition,
             span: Some(span),
@@ -271,14 +292,21 @@ impl<'a, S: Strategy> Walker<'a, S> {
 
     /// A new symbol for each of `owner`'s variables `vars`.
     pub fn symbols(&mut self, owner: FunctionId, vars: &[Var], source: Source) -> Vec<Term> {
-        let name = |var: Var| self.program[owner].local(var).name.clone();
-        let named: Vec<_> = vars.iter().map(|&var| (name(var), var.sort)).collect();
-        named.into_iter().map(|(name, sort)| self.symbol(name, sort, source)).collect()
+        let symbol = |&var: &Var| {
+            let local = self.program[owner].local(var);
+            let symbol = self.symbol(local.name.clone(), var.sort, source);
+            if local.ty.is_never_null() {
+                self.fact(!symbol.equals(Term::null()));
+            }
+            symbol
+        };
+        vars.iter().map(symbol).collect()
     }
 
     pub fn symbol(&mut self, name: Option<String>, sort: Sort, source: Source) -> Term {
         let var = Var { id: self.conditions.symbols.len(), sort };
         self.conditions.symbols.push(Symbol { var, name, source });
+        self.references.extend((sort == Sort::Ref).then(|| Term::from(var)));
         var.into()
     }
 }

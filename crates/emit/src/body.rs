@@ -2,11 +2,11 @@
 
 use anf::{
     Atom, Block, Body, Builtin, Callee, Clause, Exit, ExitKind, Function, FunctionId, Loop,
-    Statement, StatementKind,
+    Operation, Statement, StatementKind,
 };
 use logic::{Op, Var};
 
-use crate::{is_data, renamed};
+use crate::{is_data, renamed, renumbered};
 
 /// `function` with the given contract, in a program that has only the functions `kept`.
 pub fn erase(
@@ -40,7 +40,20 @@ pub fn erase(
     let locals = function.locals.iter().zip(&sweep.needed).filter(|(_, needed)| **needed);
     let locals = locals.map(|(local, _)| local.clone()).collect();
     let name = function.name.clone();
-    Function { name, locals, params, results, requires, ensures, body, ..*function }
+    let (heap, live, emits) = (Vec::new(), None, Vec::new());
+    Function {
+        name,
+        locals,
+        params,
+        results,
+        requires,
+        ensures,
+        heap,
+        live,
+        emits,
+        body,
+        ..*function
+    }
 }
 
 /// The variables that a `Leave` and a `Continue` set.
@@ -87,9 +100,11 @@ impl Sweep<'_> {
             StatementKind::Assert(_) => None,
             StatementKind::Call { binds, callee, args } => {
                 let callee = match callee {
-                    Callee::Function(id) => {
-                        Callee::Function(FunctionId(self.kept.partition_point(|other| other < id)))
+                    Callee::Function(id) => Callee::Function(renumbered(self.kept, *id)),
+                    Callee::Dispatch(_) | Callee::Object(Operation::New(_) | Operation::Set(_)) => {
+                        *callee
                     }
+                    Callee::Builtin(builtin) if builtin.touches_cells() => *callee,
                     Callee::Builtin(Builtin::Enable | Builtin::Request) => {
                         Callee::Builtin(Builtin::Request)
                     }

@@ -1,42 +1,62 @@
-//! Erasure: a verified program without its managers and proofs. Knows no solver.
+//! Erasure: a verified program without its managers, monitors and proofs. Knows no solver.
 
 mod body;
+mod members;
 mod specs;
 
 use anf::{Body, CallGraph, Clause, Function, FunctionId, Program, Type};
-use logic::{Op, OrderedMap, Term, Var};
+use logic::{Op, OrderedMap, OrderedSet, Term, Var};
 
-/// The program without managers, lemmas, assertions, invariants and internal contracts, and
+/// The program without managers, monitors, lemmas, assertions, invariants and internal contracts, and
 /// without the computations that only those needed.
 ///
 /// If `program` is verified, the result makes the same host calls, asks the policy the same
 /// questions, has the same entries and uses the same fuel. What stays to be checked is what comes
-/// from outside: the hosts' contracts, and what entries require of their data.
+/// from outside: the hosts' contracts, and what entries require of their data. So do the `memory`
+/// and `const` checks of cells, which nothing has proved.
 pub fn erase(program: &Program) -> Program {
     let graph = CallGraph::new(program);
     let stays = |id: &FunctionId| !matches!(program[*id].body, Body::Lemma);
     let kept: Vec<_> = program.function_ids().filter(stays).collect();
+    let overridden: OrderedSet<_> =
+        program.functions.iter().filter_map(|f| f.member?.overrides).collect();
     let functions = kept.iter().map(|&id| {
         let function = &program[id];
         let (requires, ensures) = match function.body {
             Body::Host => (function.requires.clone(), function.ensures.clone()),
-            _ if graph.is_entry(id) => (requires_of_data(function), Vec::new()),
+            // An override keeps the contract of its base, and either may be a host's or an entry.
+            _ if overridden.contains(&id)
+                || function.member.is_some_and(|it| it.overrides.is_some()) =>
+            {
+                (of_data(function, &function.requires), of_data(function, &function.ensures))
+            }
+            _ if graph.is_entry(id) => (of_data(function, &function.requires), Vec::new()),
             _ => (Vec::new(), Vec::new()),
         };
         body::erase(&kept, function, requires, ensures)
     });
-    specs::with_those_needed(functions.collect(), program)
+    members::with_plain_classes(
+        specs::with_those_needed(functions.collect(), program),
+        program,
+        &kept,
+    )
 }
 
-/// The conjuncts of the written `requires` that name no manager.
-fn requires_of_data(function: &Function) -> Vec<Clause> {
-    let of_data = |part: &Term| part.vars().all(|var| is_data(function, var));
-    let written = function.requires.iter().filter(|clause| clause.is_written());
+/// The conjuncts of the written `clauses` that name no manager, nor `live`.
+fn of_data(function: &Function, clauses: &[Clause]) -> Vec<Clause> {
+    let of_data =
+        |part: &Term| part.vars().all(|var| is_data(function, var) && function.live != Some(var));
+    let written = clauses.iter().filter(|clause| clause.is_written());
     let reduced = written.filter_map(|clause| {
         let parts: Vec<_> = clause.formula.conjuncts().into_iter().filter(of_data).collect();
         (!parts.is_empty()).then(|| Clause { formula: Term::all(parts), ..*clause })
     });
     reduced.collect()
+}
+
+/// What `id` becomes where only the functions `kept` stay.
+fn renumbered(kept: &[FunctionId], id: FunctionId) -> FunctionId {
+    FunctionId(kept.partition_point(|other| *other < id))
 }
 
 fn is_data(function: &Function, var: Var) -> bool {

@@ -37,7 +37,7 @@ pub fn with_those_needed(mut functions: Vec<Function>, original: &Program) -> Pr
     let axioms = original.axioms.iter().zip(&spoken_of).filter(|(_, s)| matters(s, &needed));
     let axioms = axioms.map(|(old, _)| Axiom { formula: renumber(old.formula), ..old.clone() });
     let (specs, axioms) = (specs.collect(), axioms.collect());
-    Program { functions, specs, axioms, infinity: original.infinity }
+    Program { functions, specs, axioms, infinity: original.infinity, ..Program::default() }
 }
 
 /// The `spec fn`s that `terms` call, directly or through definitions.

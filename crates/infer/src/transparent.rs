@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use anf::{CallGraph, Callee, FunctionId, Program, StatementKind};
+use anf::{CallGraph, FunctionId, Program, StatementKind};
 
 use crate::Inlining;
 
@@ -25,8 +25,10 @@ pub(crate) fn helpers(program: &Program, inlining: Inlining) -> Helpers {
         let Some(body) = function.code() else { continue };
         let mut size = 0;
         body.for_each_statement(&mut |statement| {
-            size += match statement.kind {
-                StatementKind::Call { callee: Callee::Function(callee), .. } => 1 + sizes[callee.0],
+            size += match &statement.kind {
+                StatementKind::Call { callee, .. } => {
+                    1 + program.targets(callee).iter().map(|id| sizes[id.0]).sum::<usize>()
+                }
                 _ => 1,
             };
         });

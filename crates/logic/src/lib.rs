@@ -19,7 +19,7 @@ pub use ops::Op;
 pub use sort::Sort;
 pub use spec::{Interpretation, SpecFn, SpecId, Table};
 pub use term::{Term, Var};
-pub use value::{Bag, Quoted, Text, Value};
+pub use value::{Bag, Quoted, Reference, Text, Value};
 
 /// A hash map that iterates in the order of insertion, so that nothing depends on addresses.
 pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -9,7 +9,7 @@ pub enum Op {
     Var(Var),
     /// The variable of the `n`th quantifier around it, counted from the inside and from 0.
     Bound(u32, Sort),
-    /// A `unit`, `bool`, `int` or `str`.
+    /// A `unit`, `bool`, `int` or `str`, or null.
     Const(Value),
     Forall(Sort),
     Exists(Sort),
@@ -87,6 +87,7 @@ impl Op {
             Const(Value::Bool(_)) => Sort::Bool,
             Const(Value::Int(_)) => Sort::Int,
             Const(Value::Str(_)) => Sort::Str,
+            Const(Value::Ref(_)) => Sort::Ref,
             Const(_) => Sort::Unit,
             Forall(_) | Exists(_) | Not | And | Or | Implies => Sort::Bool,
             Eq | Le | Lt | Include | Starts | Ends => Sort::Bool,

@@ -14,6 +14,8 @@ pub enum Sort {
     /// A finite multiset of resources.
     Bag,
     Array(Intern<Sort>),
+    /// A heap cell, an object or null, of which only equality is known.
+    Ref,
 }
 
 impl Sort {
@@ -37,6 +39,7 @@ impl fmt::Display for Sort {
             Self::Int => f.write_str("int"),
             Self::Str => f.write_str("str"),
             Self::Res => f.write_str("res"),
+            Self::Ref => f.write_str("ptr"),
             Self::Bag => f.write_str("res{}"),
             Self::Array(element) => write!(f, "{element}[]"),
         }

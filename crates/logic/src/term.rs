@@ -92,6 +92,10 @@ impl Term {
         Self::new(Op::Const(Value::str(text)), [])
     }
 
+    pub fn null() -> Self {
+        Self::new(Op::Const(Value::NULL), [])
+    }
+
     pub fn empty_bag() -> Self {
         Self::new(Op::EmptyBag, [])
     }

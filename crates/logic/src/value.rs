@@ -17,9 +17,25 @@ pub enum Value {
     Str(Text),
     Bag(Bag),
     Array(Arc<Vec<Value>>),
+    Ref(Reference),
+}
+
+/// Names a heap cell or an object, or is null.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Reference {
+    /// 0 for null.
+    pub id: u64,
+    /// The class of an object. A reference from outside a run may leave it open.
+    pub class: Option<Text>,
 }
 
 impl Value {
+    pub const NULL: Value = Value::reference(0);
+
+    pub const fn reference(id: u64) -> Self {
+        Self::Ref(Reference { id, class: None })
+    }
+
     pub fn int(n: impl Into<Int>) -> Self {
         Self::Int(n.into())
     }
@@ -40,6 +56,7 @@ impl Value {
             Sort::Str | Sort::Res => Self::str(""),
             Sort::Bag => Self::Bag(Bag::default()),
             Sort::Array(_) => Self::array([]),
+            Sort::Ref => Self::NULL,
         }
     }
 
@@ -66,7 +83,7 @@ impl Value {
     /// Visits every string and resource name inside the value.
     pub fn for_each_text(&self, visit: &mut impl FnMut(&Text)) {
         match self {
-            Self::Unit | Self::Bool(_) | Self::Int(_) => {}
+            Self::Unit | Self::Bool(_) | Self::Int(_) | Self::Ref(_) => {}
             Self::Str(text) => visit(text),
             Self::Bag(bag) => bag.iter().for_each(|(name, _)| visit(name)),
             Self::Array(elements) => elements.iter().for_each(|each| each.for_each_text(visit)),
@@ -82,6 +99,10 @@ impl fmt::Display for Value {
             Self::Int(n) => n.fmt(f),
             Self::Str(text) => Quoted(text).fmt(f),
             Self::Bag(bag) => bag.fmt(f),
+            Self::Ref(Reference { id: 0, .. }) => f.write_str("null"),
+            Self::Ref(Reference { id, class }) => {
+                write!(f, "{}#{id}", class.as_deref().unwrap_or_default())
+            }
             Self::Array(elements) => {
                 let shown: Vec<_> = elements.iter().map(Value::to_string).collect();
                 write!(f, "[{}]", shown.join(", "))

@@ -14,6 +14,10 @@ pub const DIGITS: usize = 10_000;
 pub const STRING_BYTES: usize = 1 << 20;
 /// Characters in a name.
 pub const NAME_LENGTH: usize = 1_024;
+/// Effects and operators in a protocol, once its counts are written out.
+pub const PROTOCOL_SIZE: usize = 50_000;
+/// Classes in one line of descent.
+pub const INHERITANCE: usize = 256;
 /// Errors reported for one file.
 pub const ERRORS: usize = 100;
 

@@ -19,7 +19,8 @@ pub fn apply(
         return Err(Fault::new(code, message));
     }
     match (builtin, values.as_mut_slice()) {
-        (Id | AssertEmpty, _) => {}
+        (Id | AssertEmpty | NonNull | Unkeyed, _) => {}
+        (NullPtr, _) => values.push(Value::NULL),
         (AssertAtLeast, _) => values.truncate(1),
         (Consume, _) => values.clear(),
         (Null, _) => values.push(Value::array([])),
@@ -58,39 +59,12 @@ fn granted(wanted: Bag, denied: &Bag) -> Bag {
 fn compute(builtin: Builtin, mut args: Vec<Value>) -> Option<Value> {
     use Builtin::*;
     let op = match builtin {
-        Eq | Equal => Op::Eq,
+        Eq => Op::Eq,
+        Include => Op::Include,
         AtMost if matches!(args[..], [Value::Bag(_), _]) => Op::Include,
         Leq | AtMost => Op::Le,
         Below => Op::Lt,
-        Not => Op::Not,
-        Add => Op::Add,
-        Sub => Op::Sub,
-        Neg => Op::Neg,
-        Mul => Op::Mul,
-        Div => Op::Div,
-        Mod => Op::Mod,
-        Min => Op::Min,
-        Max => Op::Max,
-        Conc => Op::Concat,
-        FromStr => Op::FromStr,
-        Length => Op::Len,
-        Read => Op::Read,
-        Write => Op::Write,
-        Subarray => Op::Slice,
-        MapFromStr => Op::MapFromStr,
-        BagOf => Op::BagOf,
-        Empty | Init => Op::EmptyBag,
-        Single => Op::Single,
-        Inter => Op::Inter,
-        Union => Op::Union,
-        Sum | Join => Op::Sum,
-        Diff => Op::Diff,
-        Size => Op::Size,
-        Count => Op::Count,
-        Include => Op::Include,
-        Id | Null | Enable | Request | Split | Consume | AssertEmpty | AssertAtLeast => {
-            return None;
-        }
+        _ => builtin.operator()?,
     };
     // These update their first argument, in time that grows with the second.
     if let (Op::Sum | Op::Union, [Value::Bag(a), Value::Bag(b)]) = (&op, args.as_mut_slice())
@@ -134,6 +108,9 @@ fn objection(builtin: Builtin, args: &[Value]) -> Option<(Code, String)> {
         }
         (Single, [Str(name), Number(n)]) if n.is_negative() => {
             (Code::Multiplicity, format!("{} is given the negative count {n}", Quoted(name)))
+        }
+        (NonNull, [object]) if *object == Value::NULL => {
+            (Code::Assertion, "the object is null".into())
         }
         (AssertEmpty, [Multiset(held)]) => {
             let (name, count) = held.iter().next()?;

@@ -2,7 +2,7 @@
 
 use anf::{Clause, Function};
 use diagnostics::Code;
-use logic::{Evaluator, Interpretation, SpecFn, Value, Var};
+use logic::{Evaluator, Int, Interpretation, SpecFn, Value, Var};
 
 use crate::code::Moment;
 use crate::outcome::Fault;
@@ -20,7 +20,26 @@ pub enum Passed {
     SomeSkipped,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn evaluator(self, value_of: &'a dyn Fn(Var) -> Option<Value>) -> Evaluator<'a> {
+        let evaluator = Evaluator::new(self.specs, value_of);
+        match self.interpretation {
+            Some(interpretation) => evaluator.interpreting(interpretation),
+            None => evaluator,
+        }
+    }
+
+    /// The bound of each `heap` clause of `callee` that is written and can be evaluated.
+    pub fn heap_bounds(self, callee: &Function, args: &[Value]) -> Vec<Option<Int>> {
+        let value_of = |var| look_up(&callee.params, args, var);
+        let bound = |clause: &Clause| {
+            let value =
+                clause.is_written().then(|| self.evaluator(&value_of).value(clause.formula));
+            value?.ok()?.as_int().cloned()
+        };
+        callee.heap.iter().map(bound).collect()
+    }
+
     /// Finds the first false one among the written `clauses` of `owner`.
     pub fn check(
         self,
@@ -31,11 +50,7 @@ impl Checker<'_> {
     ) -> Result<Passed, Box<Fault>> {
         let mut passed = Passed::AllTrue;
         for clause in clauses.iter().filter(|clause| clause.is_written()) {
-            let mut evaluator = Evaluator::new(self.specs, value_of);
-            if let Some(interpretation) = self.interpretation {
-                evaluator = evaluator.interpreting(interpretation);
-            }
-            match evaluator.holds(clause.formula) {
+            match self.evaluator(value_of).holds(clause.formula) {
                 Ok(true) => {}
                 Err(_) => passed = Passed::SomeSkipped,
                 Ok(false) => {

@@ -4,7 +4,7 @@
 //! value only while the code ahead reads it, as in the paper's reduction rules, so that an array
 //! or a multiset is seldom shared when it is updated.
 
-use anf::{Builtin, Clause, FunctionId};
+use anf::{Builtin, Clause, FunctionId, Operation};
 use diagnostics::Span;
 use logic::Value;
 
@@ -20,6 +20,7 @@ pub struct Code<'p> {
 }
 
 pub struct Start {
+    /// Then, if the function speaks of `live`, the register for what was live at the call.
     pub params: Binds,
     pub address: Address,
 }
@@ -44,6 +45,12 @@ pub type Operands = Box<[Operand]>;
 pub enum Action<'p> {
     Builtin {
         builtin: Builtin,
+        args: Operands,
+        binds: Binds,
+        next: Address,
+    },
+    Object {
+        operation: Operation,
         args: Operands,
         binds: Binds,
         next: Address,
@@ -80,7 +87,8 @@ pub enum Action<'p> {
 }
 
 pub struct Call {
-    pub callee: FunctionId,
+    /// The callee, then the overrides that may run in its place.
+    pub targets: Box<[FunctionId]>,
     pub args: Operands,
     pub binds: Binds,
     /// The registers that wait on the stack while the callee runs.

@@ -17,7 +17,7 @@ pub fn flatten(program: &Program) -> Code<'_> {
         let function = &program[id];
         let ensures = function.ensures.iter().filter(|clause| clause.is_written());
         let named = ensures.flat_map(|clause| clause.formula.vars());
-        let kept = named.filter(|var| function.params.contains(var)).map(|var| var.id).collect();
+        let kept = named.filter(|var| !function.results.contains(var)).map(|var| var.id).collect();
         Flattener { program, id, function, kept, instructions: &mut instructions }.function()
     });
     let starts = starts.collect();
@@ -65,7 +65,9 @@ impl<'p> Flattener<'p, '_> {
             Body::Lemma => self.ret(&[], self.function.span),
             Body::Code(block) => self.block(block, Targets::default()),
         };
-        Some(Start { params: bind(&self.function.params, &mut ahead.live), address: ahead.address })
+        let params: Vec<_> =
+            self.function.params.iter().chain(&self.function.live).copied().collect();
+        Some(Start { params: bind(&params, &mut ahead.live), address: ahead.address })
     }
 
     fn block(&mut self, block: &'p Block, targets: Targets) -> Ahead {
@@ -137,19 +139,25 @@ impl<'p> Flattener<'p, '_> {
             Callee::Builtin(builtin) => {
                 Action::Builtin { builtin, args: read_all(args, &mut live), binds, next }
             }
-            Callee::Function(callee) => {
+            Callee::Object(operation) => {
+                Action::Object { operation, args: read_all(args, &mut live), binds, next }
+            }
+            Callee::Function(_) | Callee::Dispatch(_) => {
+                let targets: Box<[_]> = self.program.targets(&callee).into();
+                let is_watched = !self.function.emits.is_empty() || !self.function.heap.is_empty();
                 let results = vars.iter().copied().map(Atom::Var);
                 let position = match returns.is_some_and(|atoms| atoms.into_iter().eq(results)) {
                     false => Position::Inner,
+                    true if is_watched => Position::Inner,
                     true if self.function.ensures.iter().any(Clause::is_written) => {
                         Position::BeforeEnsures
                     }
                     true => Position::Tail,
                 };
-                let suspends = self.program[callee].code().is_some();
+                let suspends = targets.iter().any(|&id| self.program[id].code().is_some());
                 let saved = if suspends { live.iter().copied().collect() } else { Box::default() };
                 let args = read_all(args, &mut live);
-                Action::Call(Call { callee, args, binds, saved, position, next })
+                Action::Call(Call { targets, args, binds, saved, position, next })
             }
         };
         self.emit(action, span, live)

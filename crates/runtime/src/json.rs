@@ -1,8 +1,8 @@
 //! Values as JSON. Integers are exact at any size.
 
-use anf::Function;
-use logic::{Bag, BigInt, Int, Quoted, Sort, Value, Var};
-use serde_json::Value as Json;
+use anf::{Function, Program, Type};
+use logic::{Bag, BigInt, Int, Quoted, Reference, Sort, Value, Var};
+use serde_json::{Value as Json, json};
 
 pub fn encode(value: &Value) -> Json {
     match value {
@@ -12,6 +12,9 @@ pub fn encode(value: &Value) -> Json {
         Value::Str(text) => Json::from(&**text),
         Value::Bag(bag) => encode_bag(bag),
         Value::Array(elements) => elements.iter().map(encode).collect(),
+        Value::Ref(Reference { id: 0, .. }) => Json::Null,
+        Value::Ref(Reference { id, class: None }) => json!({ "id": id }),
+        Value::Ref(Reference { id, class: Some(class) }) => json!({ "class": &**class, "id": id }),
     }
 }
 
@@ -41,6 +44,10 @@ pub fn decode(json: &Json, sort: Sort, infinity: bool) -> Result<Value, String> 
         (Sort::Int, _) => decode_int(json, infinity).map(Value::Int),
         (Sort::Str | Sort::Res, Json::String(text)) => Ok(Value::str(text)),
         (Sort::Bag, _) => decode_bag(json, infinity).map(Value::Bag),
+        (Sort::Ref, Json::Null) => Ok(Value::NULL),
+        (Sort::Ref, _) => {
+            decode_reference(json).map(Value::Ref).ok_or_else(|| mismatch(sort, json))
+        }
         (Sort::Array(element), Json::Array(elements)) => {
             let decoded = elements.iter().enumerate().map(|(index, each)| {
                 decode(each, *element, infinity).map_err(|why| format!("at index {index}: {why}"))
@@ -48,6 +55,26 @@ pub fn decode(json: &Json, sort: Sort, infinity: bool) -> Result<Value, String> 
             decoded.collect::<Result<Vec<_>, _>>().map(Value::array)
         }
         _ => Err(mismatch(sort, json)),
+    }
+}
+
+fn decode_reference(json: &Json) -> Option<Reference> {
+    let entries = json.as_object()?;
+    let id = entries.get("id")?.as_u64().filter(|id| (1..1 << 53).contains(id))?;
+    let class = entries.get("class").and_then(Json::as_str).map(Into::into);
+    (entries.len() == 1 + usize::from(class.is_some())).then_some(Reference { id, class })
+}
+
+/// Reads a value of `ty`. Whether an object's class fits is for the run to say.
+fn decode_typed(json: &Json, ty: Type, program: &Program) -> Result<Value, String> {
+    match decode(json, ty.sort(), program.infinity)? {
+        Value::Ref(Reference { id: 0, .. }) if ty.is_never_null() => {
+            Err(r#"expected an object, such as {"id": 1}, found null"#.into())
+        }
+        Value::Ref(Reference { class: Some(_), .. }) if ty == Type::Pointer => {
+            Err("a cell has no class".into())
+        }
+        value => Ok(value),
     }
 }
 
@@ -81,11 +108,11 @@ pub fn decode_tuple(
     json: &Json,
     function: &Function,
     vars: &[Var],
-    infinity: bool,
+    program: &Program,
 ) -> Result<Vec<Value>, String> {
     let declared = |&var: &Var| {
         let local = function.local(var);
-        format!("{}: {}", local.name.as_deref().unwrap_or("_"), local.ty)
+        format!("{}: {}", local.name.as_deref().unwrap_or("_"), program.type_name(local.ty))
     };
     let Some(values) = json.as_array().filter(|values| values.len() == vars.len()) else {
         let all: Vec<_> = vars.iter().map(declared).collect();
@@ -93,16 +120,21 @@ pub fn decode_tuple(
         return Err(format!("expected an array of length {count}, for `({all})`, found {found}"));
     };
     let one = |(json, var): (&Json, &Var)| {
-        decode(json, var.sort, infinity).map_err(|why| format!("`{}`: {why}", declared(var)))
+        decode_typed(json, function.local(*var).ty, program)
+            .map_err(|why| format!("`{}`: {why}", declared(var)))
     };
     values.iter().zip(vars).map(one).collect()
 }
 
 /// Reads the results of one call of `host`.
-pub fn decode_answer(json: &Json, host: &Function, infinity: bool) -> Result<Vec<Value>, String> {
+pub fn decode_answer(
+    json: &Json,
+    host: &Function,
+    program: &Program,
+) -> Result<Vec<Value>, String> {
     match host.results[..] {
-        [only] => Ok(vec![decode(json, only.sort, infinity)?]),
-        _ => decode_tuple(json, host, &host.results, infinity),
+        [only] => Ok(vec![decode_typed(json, host.local(only).ty, program)?]),
+        _ => decode_tuple(json, host, &host.results, program),
     }
 }
 
@@ -114,6 +146,7 @@ fn mismatch(sort: Sort, found: &Json) -> String {
         Sort::Str | Sort::Res => "a string",
         Sort::Bag => "an object of counts, such as {\"sms\": 2}",
         Sort::Array(_) => "an array",
+        Sort::Ref => r#"null or a reference, such as {"id": 1} or {"class": "File", "id": 1}"#,
     };
     format!("expected {expected}, found {}", excerpt(found))
 }

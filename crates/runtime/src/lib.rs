@@ -1,14 +1,18 @@
 //! The interpreter, with every run-time check on, and its policies. Knows no solver.
 
 mod builtins;
+mod cells;
 mod clauses;
 mod code;
 mod flatten;
 pub mod json;
 mod machine;
 mod memory;
+mod monitors;
+mod objects;
 mod outcome;
 mod policy;
+mod store;
 mod world;
 
 pub use machine::{Machine, Options};

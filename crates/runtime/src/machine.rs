@@ -4,14 +4,16 @@
 use std::mem::replace;
 use std::slice;
 
-use anf::{Builtin, Function, FunctionId, Program};
+use anf::{Builtin, CallGraph, Function, FunctionId, Keys, Program};
 use diagnostics::Span;
 use logic::{Bag, Interpretation, Value, Var};
 
 use crate::clauses::{Checker, Passed, look_up};
-use crate::code::{Action, Address, Call, Code, Moment, Operand, Position, Register};
+use crate::code::{Action, Address, Call, Code, Moment, Operand, Position, Register, Start};
 use crate::memory::{self, Before, CELL, Meter};
+use crate::objects::id_of;
 use crate::outcome::Fault;
+use crate::store::Store;
 use crate::{Event, Outcome, Run, Script, World, builtins, flatten};
 
 /// How many call sites a trap lists.
@@ -23,6 +25,8 @@ const TAIL_CYCLE: usize = 8;
 pub struct Machine<'p> {
     program: &'p Program,
     code: Code<'p>,
+    /// For each function, the parameters that are in a scope when a run starts with it.
+    scoped: Vec<Vec<usize>>,
     memory: usize,
     recording: bool,
 }
@@ -38,7 +42,13 @@ pub struct Options<'a> {
 impl<'p> Machine<'p> {
     pub fn new(program: &'p Program) -> Self {
         let code = flatten::flatten(program);
-        Self { program, code, memory: memory::DEFAULT_LIMIT, recording: true }
+        Self {
+            program,
+            code,
+            scoped: scoped_parameters(program),
+            memory: memory::DEFAULT_LIMIT,
+            recording: true,
+        }
     }
 
     /// Sets about how many bytes a run may hold before it traps with `limit`.
@@ -64,6 +74,7 @@ impl<'p> Machine<'p> {
             checker: Checker { specs: &self.program.specs, interpretation: options.interpretation },
             world,
             fuel: options.fuel,
+            store: Store::new(self.program),
             meter: Meter::new(self.memory),
             registers: vec![Value::Unit; self.code.registers],
             in_hand: args,
@@ -75,8 +86,24 @@ impl<'p> Machine<'p> {
             assumed: false,
         };
         let outcome = state.run(entry);
-        Run { outcome, events: state.events, script: state.script, assumed: state.assumed }
+        let State { events, script, assumed, store, .. } = state;
+        Run { outcome, events, script, assumed, peak: store.cells.peak() }
     }
+}
+
+/// An entry has its `emits` to say so. Any other function is taken to be called as it needs.
+fn scoped_parameters(program: &Program) -> Vec<Vec<usize>> {
+    if program.classes.is_empty() {
+        return vec![Vec::new(); program.functions.len()];
+    }
+    let calls = CallGraph::new(program);
+    let keys = Keys::new(program, &calls);
+    let of_function = |id: FunctionId| {
+        let is_needed = |at| !calls.is_entry(id) && keys.of_parameter(id, at).emits;
+        let is_scoped = |&at: &usize| program[id].emits_on(at).is_some() || is_needed(at);
+        (0..program[id].params.len()).filter(is_scoped).collect()
+    };
+    program.function_ids().map(of_function).collect()
 }
 
 struct State<'a> {
@@ -84,6 +111,7 @@ struct State<'a> {
     checker: Checker<'a>,
     world: &'a mut dyn World,
     fuel: Option<u64>,
+    store: Store<'a>,
     meter: Meter,
     registers: Vec<Value>,
     /// Arguments and results on their way between registers.
@@ -119,14 +147,15 @@ impl From<Box<Fault>> for Halt {
 
 impl<'a> State<'a> {
     fn run(&mut self, entry: FunctionId) -> Outcome {
-        let Machine { program, code, .. } = self.machine;
+        let Machine { program, code, scoped, .. } = self.machine;
         let (mut function, mut span) = (entry, program[entry].span);
-        match self.check_requires(&program[entry]) {
+        let admitted = self.store.admit_entry(&program[entry], &mut self.in_hand, &scoped[entry.0]);
+        match admitted.and_then(|()| self.check_requires(&program[entry])) {
             Ok(passed) => self.assumed = passed == Passed::SomeSkipped,
             Err(fault) => return Outcome::Refused(fault.at(function, span, Vec::new())),
         }
         let mut next = match &code.starts[entry.0] {
-            Some(start) => Ok(self.put(&start.params, start.address)),
+            Some(start) => self.start(&program[entry], start),
             None => self.call_host(&program[entry]).and(Err(Halt::Returned)),
         };
         loop {
@@ -150,11 +179,19 @@ impl<'a> State<'a> {
                 self.apply(*builtin)?;
                 Ok(self.put(binds, *next))
             }
+            Action::Object { operation, args, binds, next } => {
+                self.pick_up(args);
+                self.store.operate(*operation, &mut self.in_hand, span)?;
+                self.charge_store()?;
+                Ok(self.put(binds, *next))
+            }
             Action::Call(call) => self.call(call, span),
             Action::Return { results, kept } => {
                 self.pick_up(results);
-                let value_of =
-                    |var| look_up(&owner.results, &self.in_hand, var).or_else(|| self.get(var));
+                self.store.end(owner)?;
+                let value_of = |var| {
+                    look_up(&owner.results, &self.in_hand, var).or_else(|| self.get(owner, var))
+                };
                 self.checker.check(&owner.ensures, owner, Moment::Return, &value_of)?;
                 self.release(kept);
                 self.resume()
@@ -173,7 +210,8 @@ impl<'a> State<'a> {
                 Ok(*next)
             }
             Action::Check { clause, moment, next } => {
-                self.checker.check(slice::from_ref(clause), owner, *moment, &|v| self.get(v))?;
+                self.checker
+                    .check(slice::from_ref(clause), owner, *moment, &|v| self.get(owner, v))?;
                 Ok(*next)
             }
             Action::Turn { next } => self.burn_fuel().and(Ok(*next)),
@@ -181,6 +219,10 @@ impl<'a> State<'a> {
     }
 
     fn apply(&mut self, builtin: Builtin) -> Result<(), Box<Fault>> {
+        if builtin.touches_cells() || builtin == Builtin::EndScope {
+            self.store.builtin(builtin, &mut self.in_hand)?;
+            return self.charge_store();
+        }
         let before = Before::new(&self.in_hand);
         builtins::apply(builtin, &mut self.in_hand, |request: &Bag| {
             let denied = self.world.deny(request).intersection(request);
@@ -199,14 +241,18 @@ impl<'a> State<'a> {
     }
 
     fn call(&mut self, call: &'a Call, span: Span) -> Result<Address, Halt> {
-        let callee = &self.machine.program[call.callee];
         self.burn_fuel()?;
         self.pick_up(&call.args);
+        let id = self.store.resolve(&call.targets, &self.in_hand);
+        let callee = &self.machine.program[id];
         self.check_requires(callee)?;
+        self.store.announce(callee, &self.in_hand)?;
         self.meter.charge(CELL * (1 + call.saved.len() + call.args.len() + call.binds.len()));
         self.check_memory()?;
-        let Some(start) = &self.machine.code.starts[call.callee.0] else {
+        let Some(start) = &self.machine.code.starts[id.0] else {
+            self.store.begin(callee, &self.in_hand, Vec::new())?;
             self.call_host(callee)?;
+            self.store.end(callee)?;
             return Ok(self.put(&call.binds, call.next));
         };
         if self.needs_frame(call) {
@@ -216,9 +262,16 @@ impl<'a> State<'a> {
         } else {
             self.release(&call.saved);
         }
+        let address = self.start(callee, start)?;
         if self.trail.len() < TRAIL {
             self.trail.push(span);
         }
+        Ok(address)
+    }
+
+    fn start(&mut self, callee: &Function, start: &Start) -> Result<Address, Halt> {
+        self.store.begin(callee, &self.in_hand, self.checker.heap_bounds(callee, &self.in_hand))?;
+        self.in_hand.extend(callee.live.map(|_| Value::int(self.store.cells.live())));
         Ok(self.put(&start.params, start.address))
     }
 
@@ -252,12 +305,17 @@ impl<'a> State<'a> {
 
     fn call_host(&mut self, host: &Function) -> Result<(), Halt> {
         let results = self.world.answer(host, &self.in_hand);
-        let args = replace(&mut self.in_hand, results);
+        let mut args = replace(&mut self.in_hand, results);
+        args.iter().filter_map(id_of).for_each(|id| self.store.objects.share(id));
+        self.store.admit(host, &host.results, &mut self.in_hand).map_err(|why| {
+            Fault::new(diagnostics::Code::Host, format!("the answer of `{}`: {why}", host.name))
+        })?;
         let value_of = |var| {
             look_up(&host.params, &args, var).or_else(|| look_up(&host.results, &self.in_hand, var))
         };
         let checked = self.checker.check(&host.ensures, host, Moment::HostAnswer, &value_of);
         if self.machine.recording {
+            args.drain(..usize::from(host.member.is_some()));
             self.events.push(Event { call: host.name.clone(), args });
             if !self.in_hand.is_empty() {
                 let answers = self.script.answers.entry(host.name.clone()).or_default();
@@ -274,15 +332,26 @@ impl<'a> State<'a> {
         self.checker.check(&callee.requires, callee, Moment::Call, &value_of)
     }
 
+    fn charge_store(&mut self) -> Result<(), Box<Fault>> {
+        self.meter.charge(3 * CELL);
+        self.check_memory()
+    }
+
     fn check_memory(&mut self) -> Result<(), Box<Fault>> {
         if !self.meter.census_is_due() {
             return Ok(());
         }
+        let Store { objects, cells, monitors, .. } = &mut self.store;
+        objects.collect([&self.registers, &self.in_hand, &self.saved].into_iter().flatten());
+        let stored = 3 * objects.count() + cells.size() + monitors.size();
         let denials: Vec<_> = self.script.denials.iter().cloned().map(Value::Bag).collect();
         let held = [&self.registers, &self.in_hand, &self.saved, &denials].into_iter();
         let logged = self.events.iter().map(|event| &event.args);
         let values = held.chain(logged).chain(self.script.answers.values().flatten()).flatten();
-        self.meter.census(values, self.frames.len() + 4 * self.events.len())
+        self.meter.census(
+            values.chain(objects.values()),
+            stored + self.frames.len() + 4 * self.events.len(),
+        )
     }
 
     fn burn_fuel(&mut self) -> Result<(), Halt> {
@@ -292,8 +361,12 @@ impl<'a> State<'a> {
         Ok(())
     }
 
-    fn get(&self, var: Var) -> Option<Value> {
-        self.registers.get(var.id).cloned()
+    fn get(&self, owner: &Function, var: Var) -> Option<Value> {
+        let value = self.registers.get(var.id)?;
+        if owner.live == Some(var) {
+            return Some(Value::int(self.store.cells.live() - value.as_int()?.to_i64()?));
+        }
+        Some(value.clone())
     }
 
     fn read(&mut self, operand: &Operand) -> Value {

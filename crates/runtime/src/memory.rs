@@ -81,7 +81,7 @@ pub struct Storage {
 impl Storage {
     pub fn of(value: &Value) -> Option<Self> {
         match value {
-            Value::Unit | Value::Bool(_) | Value::Int(_) => None,
+            Value::Unit | Value::Bool(_) | Value::Int(_) | Value::Ref(_) => None,
             Value::Str(text) => Some(Self::behind(text)),
             Value::Bag(bag) => Some(Self::behind(bag.storage())),
             Value::Array(elements) => Some(Self::behind(elements)),
@@ -133,7 +133,7 @@ fn digits(n: &Int) -> usize {
 /// What its copies share, less what that shares with other values.
 fn contents(value: &Value) -> usize {
     match value {
-        Value::Unit | Value::Bool(_) | Value::Int(_) => 0,
+        Value::Unit | Value::Bool(_) | Value::Int(_) | Value::Ref(_) => 0,
         Value::Str(text) => CELL + text.len(),
         Value::Bag(bag) if bag.is_empty() => 2 * CELL,
         Value::Bag(bag) => 16 * CELL + bag.iter().map(|(_, n)| 2 * CELL + digits(n)).sum::<usize>(),

@@ -15,6 +15,8 @@ pub struct Run {
     /// Whether the entry's `requires` or a host's `ensures` could not be evaluated, so that the
     /// run may be one that the contracts rule out.
     pub assumed: bool,
+    /// The most that `live` came to in the entry.
+    pub peak: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +24,7 @@ pub enum Outcome {
     Returned(Vec<Value>),
     Trapped(Trap),
     OutOfFuel,
-    /// The arguments break the entry's `requires`.
+    /// The arguments break the entry's `requires`, or name objects that do not fit its types.
     Refused(Trap),
 }
 
@@ -39,7 +41,7 @@ pub struct Trap {
     pub code: Code,
     /// The call; for a postcondition the `return`; for an invariant or an assertion the clause.
     pub span: Span,
-    /// The broken clause.
+    /// The broken clause, or the head of the scope whose permit is broken.
     pub clause: Option<Span>,
     /// The function that `span` lies in.
     pub function: FunctionId,
@@ -48,6 +50,17 @@ pub struct Trap {
     pub message: String,
     /// The variables that the broken clause names.
     pub values: Vec<(String, Value)>,
+}
+
+impl Trap {
+    /// What to say at `clause`.
+    pub fn remark(&self) -> &'static str {
+        match self.code {
+            Code::Protocol => "the protocol is set here",
+            Code::NoScope | Code::HeapBound => "asked for here",
+            _ => "this is false",
+        }
+    }
 }
 
 /// A trap that has not been given its place yet.
@@ -61,6 +74,11 @@ pub(crate) struct Fault {
 impl Fault {
     pub fn new(code: Code, message: impl Into<String>) -> Box<Self> {
         Box::new(Self { code, message: message.into(), clause: None, values: Vec::new() })
+    }
+
+    /// A fault against the clause or the permit at `clause`.
+    pub fn against(clause: Span, code: Code, message: impl Into<String>) -> Box<Self> {
+        Box::new(Self { clause: Some(clause), ..*Self::new(code, message) })
     }
 
     pub fn at(self, function: FunctionId, span: Span, calls: Vec<Span>) -> Trap {

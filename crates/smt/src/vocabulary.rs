@@ -153,6 +153,7 @@ pub(crate) fn sort_name(sort: Sort) -> String {
         Sort::Unit => "Nothing".into(),
         Sort::Str => "Text".into(),
         Sort::Res => "Resource".into(),
+        Sort::Ref => "Reference".into(),
         Sort::Bag => "Multiset".into(),
         Sort::Array(element) => format!("{}.s", sort_name(*element)),
     }

@@ -165,6 +165,7 @@ impl<'a> Builder<'a> {
         match class.0 {
             Sort::Str => Value::Str(self.fresh_name()),
             Sort::Bag => Value::Bag(self.multiset(class)),
+            Sort::Ref => Value::reference(self.built.len() as u64 + 1),
             Sort::Array(element) => self.array(class, *element),
             other => Value::zero(other),
         }

@@ -115,6 +115,7 @@ fn mentions(term: Term, variable: Term) -> bool {
 pub(crate) fn some_term(sort: Sort) -> Term {
     match sort {
         Sort::Unit => Term::unit(),
+        Sort::Ref => Term::null(),
         Sort::Bool => Term::bool(false),
         Sort::Int => Term::int(0),
         Sort::Str | Sort::Res => Term::str(""),

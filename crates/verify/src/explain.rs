@@ -23,7 +23,7 @@ pub(crate) fn confirmed(task: &Task, root: FunctionId, witness: &Witness) -> Dia
     let shown: Vec<_> =
         trap.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
     let false_at = if shown.is_empty() {
-        "this is false".into()
+        trap.remark().into()
     } else {
         format!("false for {}", shown.join(", "))
     };
@@ -260,7 +260,9 @@ fn describe(task: &Task, symbol: &Symbol) -> Option<String> {
         Source::Call { callee, span } => {
             format!("{name} from {} on line {}", task.program[callee].name, line(span))
         }
-        Source::Policy { span } => format!("{name} on line {}", line(span)),
+        Source::Policy { span } | Source::Memory { span } | Source::Dispatch { span, .. } => {
+            format!("{name} on line {}", line(span))
+        }
         Source::Loop { span, .. } => format!("{name} in the loop on line {}", line(span)),
     })
 }

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anf::{Body, FunctionId};
+use anf::{Body, FunctionId, Program};
 use diagnostics::{Diagnostic, Findings, Item, Verdict};
 use rayon::prelude::*;
 
@@ -36,15 +36,26 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
             .max()
             .unwrap_or(Verdict::Verified)
     };
-    let items = (task.program.function_ids())
-        .filter(|&id| !matches!(task.program[id].body, Body::Host))
-        .map(|id| Item { name: task.program[id].name.clone(), verdict: verdict(id) })
-        .collect();
+    let items = items(task.program, verdict);
     Findings {
         items,
         diagnostics: charged.into_values().flatten().collect(),
         ..Findings::default()
     }
+}
+
+/// A scoped method is one item, with the worse verdict of its two halves.
+pub(crate) fn items(program: &Program, verdict: impl Fn(FunctionId) -> Verdict) -> Vec<Item> {
+    let mut items: Vec<_> = (program.function_ids())
+        .filter(|&id| !matches!(program[id].body, Body::Host))
+        .map(|id| Item { name: program[id].item().into(), verdict: verdict(id) })
+        .collect();
+    items.dedup_by(|later, first| {
+        let is_same = later.name == first.name;
+        first.verdict = if is_same { first.verdict.max(later.verdict) } else { first.verdict };
+        is_same
+    });
+    items
 }
 
 /// A root answers for itself, and for the helpers that it reaches without passing another root.
@@ -107,5 +118,8 @@ fn examine(task: &Task, root: FunctionId, suspects: &[Suspect]) -> Vec<Diagnosti
             diagnostics.push(explain::unconfirmed(task, suspect, &blame));
         }
     }
-    diagnostics.into_iter().map(|diagnostic| diagnostic.in_item(&task.program[root].name)).collect()
+    diagnostics
+        .into_iter()
+        .map(|diagnostic| diagnostic.in_item(task.program[root].item()))
+        .collect()
 }

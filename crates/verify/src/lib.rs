@@ -7,6 +7,7 @@ mod judge;
 mod pool;
 mod suggestions;
 mod sweep;
+mod unsupported;
 mod warnings;
 mod witness;
 
@@ -98,6 +99,12 @@ pub struct Analysis {
 }
 
 pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Analysis {
+    if let Some(findings) = unsupported::findings(program) {
+        return Analysis {
+            findings,
+            annotated: Annotated::new(program.clone(), Default::default()),
+        };
+    }
     with_prover(program, settings, |prover, contradiction| {
         let attempt = |inlining| {
             let annotated = infer::infer(program, &prover, inlining);
@@ -129,6 +136,9 @@ impl Analysis {
 
 /// The fewest clauses that, written down, say what was inferred.
 pub fn suggest(program: &Program, sources: &Sources, settings: &Settings) -> Vec<Suggestion> {
+    if unsupported::findings(program).is_some() {
+        return Vec::new();
+    }
     with_prover(program, settings, |prover, _| {
         suggestions::of(&Task::new(&infer::readable(program, &prover), sources, prover))
     })

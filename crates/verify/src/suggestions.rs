@@ -1,6 +1,8 @@
 //! Inferred clauses as text, with the places where they would be written.
 
-use anf::{Clause, Function, Loop, Origin, StatementKind, print_formula};
+use anf::{
+    Clause, Function, FunctionId, Loop, Origin, Program, Role, StatementKind, print_formula,
+};
 use diagnostics::Span;
 use logic::{Op, Term, Var};
 
@@ -22,11 +24,11 @@ pub struct Suggestion {
 
 pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
     let mut suggestions = Vec::new();
-    for function in &task.program.functions {
+    for (id, function) in task.program.function_ids().zip(&task.program.functions) {
         let requires = spell(task, function, None, "requires", &function.requires);
         let ensures = spell(task, function, None, "ensures", &function.ensures);
         let suggestion = |about, is_loop, clauses, site| Suggestion {
-            item: function.name.clone(),
+            item: function.item().into(),
             about,
             is_loop,
             clauses,
@@ -36,7 +38,7 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
             function.span,
             false,
             [requires, ensures].concat(),
-            Some(function.clause_site),
+            Some(function.clause_site).filter(|_| has_own_clauses(task.program, id)),
         ));
         let Some(body) = function.code() else { continue };
         body.for_each_statement(&mut |statement| {
@@ -55,6 +57,16 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
     }
     suggestions.retain(|suggestion| !suggestion.clauses.is_empty());
     suggestions
+}
+
+/// Whether a clause written on `id` would bind no other function.
+fn has_own_clauses(program: &Program, id: FunctionId) -> bool {
+    let Some(member) = program[id].member else { return true };
+    let is_overridden =
+        || program.functions.iter().any(|it| it.member.and_then(|it| it.overrides) == Some(id));
+    member.overrides.is_none()
+        && !matches!(member.role, Role::Enter(_) | Role::Finally)
+        && !is_overridden()
 }
 
 fn inferred(clauses: &[Clause]) -> impl Iterator<Item = &Clause> {

@@ -62,7 +62,7 @@ fn of_root(task: &Task, sweep: &Sweep) -> Vec<Diagnostic> {
             outermost(&sweep.dead).into_iter().map(unreachable).collect()
         }
     };
-    warnings.into_iter().map(|warning| warning.in_item(&function.name)).collect()
+    warnings.into_iter().map(|warning| warning.in_item(function.item())).collect()
 }
 
 /// The sweep has tried the first stage, which is complete unless the clauses need later ones.

@@ -8,6 +8,7 @@ use parser::anf::ast::{
 use super::names::repeats;
 use super::types::Ty;
 use super::{Checker, Kind, counted};
+use crate::Type;
 use crate::signature::INT;
 
 impl<'a> Checker<'a, '_> {
@@ -19,12 +20,13 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn block(&mut self, block: &'a Block) -> bool {
-        let outside = self.scope.mark();
+        let (outside, narrowed) = (self.scope.mark(), self.narrowed.len());
         let mut goes_on = true;
         for statement in &block.statements {
             goes_on &= self.statement(statement);
         }
         self.scope.unwind(outside);
+        self.narrowed.truncate(narrowed);
         goes_on
     }
 
@@ -35,6 +37,15 @@ impl<'a> Checker<'a, '_> {
                 self.declare(*mutable, binders, value)
             }
             StatementKind::Assign { targets, value } => self.assign(targets, value),
+            StatementKind::Store { target, value } => self.store(target, value),
+            StatementKind::Scope { call, body } => {
+                self.method(call, true, span);
+                return self.block(body);
+            }
+            StatementKind::Const { pointer, body } => {
+                self.expect(pointer, Type::Pointer.into());
+                return self.block(body);
+            }
             StatementKind::Expr(expr) => _ = self.all_values(expr),
             StatementKind::Assert(formula) => self.formula(formula),
             StatementKind::Return(value) => {
@@ -43,9 +54,7 @@ impl<'a> Checker<'a, '_> {
             }
             StatementKind::If { test, then, otherwise } => {
                 self.condition(test);
-                return self.noting_assignments(span, |this| {
-                    this.block(then) | otherwise.as_ref().is_none_or(|block| this.block(block))
-                });
+                return self.noting_assignments(span, |this| this.branch(test, then, otherwise));
             }
             StatementKind::Loop { head, invariants, body } => {
                 return self.noting_assignments(span, |this| this.repeat(head, invariants, body));
@@ -54,12 +63,23 @@ impl<'a> Checker<'a, '_> {
         true
     }
 
+    fn branch(&mut self, test: &'a Expr, then: &'a Block, otherwise: &'a Option<Block>) -> bool {
+        let if_true = self.knowing(test, true, |this| this.block(then));
+        let if_false =
+            self.knowing(test, false, |this| otherwise.as_ref().is_none_or(|it| this.block(it)));
+        if if_true != if_false {
+            self.narrow(test, if_true);
+        }
+        if_true || if_false
+    }
+
     fn declare(&mut self, mutable: bool, binders: &'a [Binder], value: &'a Expr) {
         repeats(binders.iter().map(|binder| &binder.name)).into_iter().for_each(|e| self.report(e));
         let found = self.values(value, binders.len());
         for (at, (binder, found)) in binders.iter().zip(found).enumerate() {
             let ty = self.annotated(binder, found, place(value, at));
-            self.bind(&binder.name, ty, if mutable { Kind::Var } else { Kind::Let });
+            let (ty, kind) = if mutable { (ty.widened(), Kind::Var) } else { (ty, Kind::Let) };
+            self.bind(&binder.name, ty, kind);
         }
     }
 
@@ -84,6 +104,7 @@ impl<'a> Checker<'a, '_> {
         let hint = match variable.kind {
             Kind::Var => {
                 self.assignments.push(at);
+                self.findings.reassigned.insert(variable.span);
                 return variable.ty;
             }
             Kind::Parameter => {
@@ -136,7 +157,10 @@ impl<'a> Checker<'a, '_> {
             }
         }
         invariants.clauses.iter().for_each(|clause| self.formula(&clause.formula));
-        self.block(body);
+        match head {
+            LoopHead::While(test) => self.knowing(test, true, |this| this.block(body)),
+            _ => self.block(body),
+        };
         self.scope.unwind(outside);
         !head.is_endless()
     }

@@ -1,15 +1,14 @@
 //! Calls: who may call what, with which arguments.
 
 use diagnostics::{Code, Diagnostic, Span};
-use parser::anf::Planned;
 use parser::anf::ast::{Expr, Name};
 
-use super::declare::{CELL_BUILTINS, Callable};
+use super::declare::Callable;
 use super::names::did_you_mean;
 use super::types::{Class, Ty};
 use super::{Checker, Target, counted};
-use crate::Builtin;
 use crate::signature::{Slot, builtin_called, is_pure, signature};
+use crate::{Builtin, Type};
 
 impl<'a> Checker<'a, '_> {
     /// The types of the results; `None` if an error leaves them unknown.
@@ -52,8 +51,7 @@ impl<'a> Checker<'a, '_> {
                 if let Target::Spec(id) = callee.target {
                     self.specs_called.push(id);
                 }
-                self.arity(name, callee.params.len(), args, span)?;
-                args.iter().zip(&callee.params).for_each(|(arg, &ty)| self.expect(arg, ty.into()));
+                self.arguments(name, &callee.params, args, span)?;
                 return Some(callee.results.iter().map(|&ty| ty.into()).collect());
             }
         };
@@ -70,16 +68,30 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Option<Vec<Ty>> {
         if self.in_formula && !is_pure(builtin) {
-            let hint = "in a formula a manager is a multiset: use `+`, `-`, `&` and `<=`";
+            let hint = if builtin.touches_cells() {
+                "of cells, a formula knows only `live` and which pointers are equal"
+            } else {
+                "in a formula a manager is a multiset: use `+`, `-`, `&` and `<=`"
+            };
             self.misuse(span, format!("a formula cannot call `{}`", name.text), hint);
             return None;
         }
         let (params, results) = signature(builtin);
         self.arity(name, params.len(), args, span)?;
         let mut generic = self.holes.fresh();
-        for (arg, &slot) in args.iter().zip(&params) {
+        for (at, (arg, &slot)) in args.iter().zip(&params).enumerate() {
             let found = self.value(arg);
             match slot {
+                Slot::Data
+                    if at == 0
+                        && let Some(first) = found.reference() =>
+                {
+                    self.alike(first, &args[1..]);
+                    break;
+                }
+                Slot::Object => {
+                    generic = self.class_of(found, arg.span).map_or(Ty::FAULTY, |_| found);
+                }
                 Slot::Any => generic = found,
                 Slot::Names => _ = self.belongs(found, Class::Names, arg.span),
                 _ if !self.agree(found, instance(slot, generic), arg.span) => generic = Ty::FAULTY,
@@ -91,6 +103,19 @@ impl<'a> Checker<'a, '_> {
             self.noted.push((span, generic.array()));
         }
         Some(results.into_iter().map(|slot| instance(slot, generic)).collect())
+    }
+
+    /// Gives `None` only without having checked `args`.
+    pub(super) fn arguments(
+        &mut self,
+        name: &Name,
+        params: &[Option<Type>],
+        args: &'a [Expr],
+        span: Span,
+    ) -> Option<()> {
+        self.arity(name, params.len(), args, span)?;
+        args.iter().zip(params).for_each(|(arg, &ty)| self.expect(arg, ty.into()));
+        Some(())
     }
 
     fn arity(&mut self, name: &Name, wanted: usize, args: &[Expr], span: Span) -> Option<()> {
@@ -108,8 +133,10 @@ impl<'a> Checker<'a, '_> {
         if !self.is_news(text) {
             return;
         }
-        if CELL_BUILTINS.contains(&text) {
-            return self.report(Planned::HeapCells.error(name.span));
+        if self.class.is_some_and(|class| self.declarations.method(class, text).is_some()) {
+            let error =
+                Diagnostic::new(Code::Name, name.span, format!("unknown function `{text}`"));
+            return self.report(error.hint(format!("a method is called as `this.{text}(…)`")));
         }
         let builtins = Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["len"]);
         let spelt_alike = builtins.filter(|known| known.starts_with('#') == text.starts_with('#'));
@@ -124,7 +151,8 @@ impl<'a> Checker<'a, '_> {
 fn instance(slot: Slot, generic: Ty) -> Ty {
     match slot {
         Slot::Is(ty) => ty.into(),
-        Slot::Any | Slot::Data | Slot::Ordered => generic,
+        Slot::Any | Slot::Data | Slot::Ordered | Slot::Object => generic,
+        Slot::NonNull => generic.known().map(Type::non_null).into(),
         Slot::Array | Slot::Names => generic.array(),
     }
 }

@@ -1,10 +1,11 @@
 //! The expressions of core form.
 
 use diagnostics::{Code, Diagnostic, Span};
-use parser::anf::ast::{Binder, Bound, Core, ExitKind, Expr, Jump, Step};
+use parser::anf::ast::{Binder, Bound, Core, ExitKind, Expr, ExprKind, Jump, Step};
 
 use super::types::Ty;
 use super::{Checker, Kind, counted};
+use crate::Builtin;
 
 /// A join or a loop.
 pub struct Frame {
@@ -12,11 +13,21 @@ pub struct Frame {
     binds: Vec<Option<Ty>>,
     /// The types of a loop's variables.
     params: Option<Vec<Ty>>,
+    /// The innermost region around it.
+    region: Option<Span>,
+}
+
+/// A scope or a `const` block.
+#[derive(Clone, Copy)]
+pub struct Region<'a> {
+    /// The built-in that ends it, on this variable.
+    end: (Builtin, &'a str),
+    span: Span,
 }
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn core(&mut self, core: &'a Core) {
-        let outside = self.scope.mark();
+        let (outside, regions) = (self.scope.mark(), self.regions.clone());
         for step in &core.steps {
             match step {
                 Step::Let { binders, value, span } => self.step(binders, value, *span),
@@ -32,21 +43,41 @@ impl<'a> Checker<'a, '_> {
             }
         }
         self.scope.unwind(outside);
+        self.regions = regions;
     }
 
     fn step(&mut self, binders: &'a [Binder], value: &'a Bound, span: Span) {
         let types = match value {
             Bound::Call(name, args) => {
                 let found = self.call(name, args, span);
-                let found = self.exactly(found, binders.len(), span);
-                binders.iter().zip(found).map(|(b, found)| self.annotated(b, found, span)).collect()
+                match (Builtin::named(&name.text), &args[..]) {
+                    (Some(Builtin::Const), [cell]) => self.start(Builtin::EndConst, cell, span),
+                    (Some(end @ (Builtin::EndConst | Builtin::EndScope)), [of]) => {
+                        self.end(end, of, span)
+                    }
+                    _ => {}
+                }
+                self.bound(binders, found, span)
+            }
+            Bound::Member(expr) => {
+                let found = self.all_values(expr);
+                self.bound(binders, found, span)
+            }
+            Bound::Store(parts) => {
+                self.store(&parts[0], &parts[1]);
+                self.bound(binders, Some(Vec::new()), span)
+            }
+            Bound::Scope(call) => {
+                let found = self.method(call, true, span);
+                self.start(Builtin::EndScope, &call.receiver, span);
+                self.bound(binders, found, span)
             }
             Bound::Join(body) => self.frame(binders, None, body),
             Bound::Loop { params, invariants, body } => {
                 let outside = self.scope.mark();
                 let initial = |(binder, value): &'a (Binder, Expr)| {
                     let found = self.value(value);
-                    self.annotated(binder, found, value.span)
+                    self.annotated(binder, found, value.span).widened()
                 };
                 let types: Vec<_> = params.iter().map(initial).collect();
                 params.iter().zip(&types).for_each(|((binder, _), &ty)| self.bind_anew(binder, ty));
@@ -59,10 +90,42 @@ impl<'a> Checker<'a, '_> {
         binders.iter().zip(types).for_each(|(binder, ty)| self.bind_anew(binder, ty));
     }
 
+    fn bound(&mut self, binders: &[Binder], found: Option<Vec<Ty>>, span: Span) -> Vec<Ty> {
+        let found = self.exactly(found, binders.len(), span);
+        binders.iter().zip(found).map(|(b, found)| self.annotated(b, found, span)).collect()
+    }
+
+    fn start(&mut self, end: Builtin, of: &'a Expr, span: Span) {
+        if let ExprKind::Name(name) = &of.kind {
+            self.regions.push(Region { end: (end, name), span });
+        }
+    }
+
+    fn end(&mut self, end: Builtin, of: &'a Expr, span: Span) {
+        let ExprKind::Name(name) = &of.kind else { return };
+        if self.regions.pop_if(|region| region.end == (end, name)).is_none() {
+            let message =
+                format!("the innermost scope or `const` block is not this one of `{name}`");
+            self.misuse(span, message, "end them in the reverse of the order that they start in");
+        }
+    }
+
+    /// A path ends the regions that it starts, and a `ret` all the others too.
+    fn leave_regions(&mut self, jump: Jump, span: Span) {
+        let wanted = self.frames.last().filter(|_| jump != Jump::Ret).and_then(|it| it.region);
+        if self.regions.last().map(|region| region.span) != wanted {
+            let message =
+                "this path does not end exactly the scopes and `const` blocks that it must";
+            let hint = "`ret` ends them all; `leave` and `continue` those that their body started";
+            self.misuse(span, message, hint);
+        }
+    }
+
     /// Checks the body of a join or loop, and returns the types of what it binds.
     fn frame(&mut self, binders: &[Binder], params: Option<Vec<Ty>>, body: &'a Core) -> Vec<Ty> {
         let binds = binders.iter().map(|b| b.ty.as_ref().map(|ty| self.written(ty))).collect();
-        self.frames.push(Frame { binds, params });
+        let region = self.regions.last().map(|region| region.span);
+        self.frames.push(Frame { binds, params, region });
         self.core(body);
         let binds = self.frames.pop().into_iter().flat_map(|frame| frame.binds);
         binds.map(|ty| ty.unwrap_or_else(|| self.holes.fresh())).collect()
@@ -84,12 +147,17 @@ impl<'a> Checker<'a, '_> {
 
     fn jump(&mut self, jump: Jump, values: &'a [Expr], span: Span) {
         let found: Vec<_> = values.iter().map(|value| self.value(value)).collect();
+        self.leave_regions(jump, span);
         let wanted = match (jump, self.frames.last_mut()) {
             (Jump::Ret, _) => self.results.clone(),
             (Jump::Continue, Some(Frame { params: Some(params), .. })) => params.clone(),
             (Jump::Leave, Some(Frame { binds, .. })) => {
                 let offered = found.iter().copied().chain(std::iter::repeat(Ty::FAULTY));
-                binds.iter_mut().zip(offered).map(|(ty, found)| *ty.get_or_insert(found)).collect()
+                binds
+                    .iter_mut()
+                    .zip(offered)
+                    .map(|(ty, found)| *ty.get_or_insert(found.widened()))
+                    .collect()
             }
             (Jump::Continue, _) => {
                 let message = "`continue` must stand in a `loop`, with no `join` in between";

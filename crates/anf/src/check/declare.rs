@@ -1,29 +1,36 @@
 //! What the items of a file declare, which every body can then rely on.
 
 use diagnostics::{Code, Diagnostic, Span};
-use logic::{Sort, SpecId};
-use parser::anf::Planned;
+use logic::{OrderedSet, Sort, SpecId};
 use parser::anf::ast::{self, Body, Item, Name, Param};
 use parser::limits;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use super::classes::Members;
 use super::names::{defined_twice, did_you_mean, repeats};
 use super::types::{arrays_of, too_many_dimensions};
 use crate::signature::{BAG, BOOL, INT, RES, STR, builtin_called};
-use crate::{FunctionId, Type};
-
-/// The built-ins of heap cells, whose names are set aside.
-pub const CELL_BUILTINS: [&str; 5] = ["malloc", "free", "load", "store", "nullptr"];
+use crate::{Class, ClassId, Emits, Field, FunctionId, Member, Regex, Type};
 
 #[derive(Default)]
 pub struct Declarations<'a> {
     callables: FxHashMap<&'a str, Callable>,
+    /// By [`FunctionId`].
+    pub routines: Vec<Routine<'a>>,
+    pub(super) class_names: FxHashMap<&'a str, ClassId>,
+    pub classes: Vec<Class>,
+    /// By [`ClassId`].
+    pub(super) members: Vec<Members<'a>>,
+    pub fields: Vec<Field>,
+    pub effects: OrderedSet<&'a str>,
+    pub protocols: OrderedSet<Regex>,
     pub infinity: bool,
 }
 
-/// A type is `None` where it was reported as faulty.
+/// A type is `None` where it was reported as faulty. `this` is not among the parameters.
+#[derive(Clone)]
 pub struct Callable {
     pub target: Target,
     pub span: Span,
@@ -38,37 +45,59 @@ pub enum Target {
     Lemma,
 }
 
+/// What becomes one [`crate::Function`].
+pub struct Routine<'a> {
+    pub name: String,
+    pub function: &'a ast::Function,
+    /// The function's own, or its `finally`.
+    pub body: &'a Body,
+    pub callable: Callable,
+    pub member: Option<Member>,
+    pub emits: Vec<Emits>,
+    /// The methods that override it directly.
+    pub overriders: Vec<FunctionId>,
+}
+
+/// The types that have a name and are no class.
+const NAMED_TYPES: [Type; 7] =
+    [Type::Data(Sort::Unit), BOOL, INT, STR, RES, Type::Manager, Type::Pointer];
+
 impl<'a> Declarations<'a> {
     pub fn of(file: &'a ast::File, errors: &mut Vec<Diagnostic>) -> Self {
         let mut all = Self::default();
-        let (mut functions, mut specs, mut axioms) = (0, 0, Vec::new());
+        all.declare_classes(file, errors);
+        let (mut classes, mut specs, mut axioms) = ((0..).map(ClassId), 0, Vec::new());
         for item in &file.items {
             match item {
-                Item::Function(ast::Function { name, signature, body, .. }) => {
-                    let target = match body {
-                        Body::Lemma => Target::Lemma,
-                        _ => Target::Function(FunctionId(functions)),
-                    };
-                    functions += 1;
-                    let head = Head {
-                        name,
-                        params: &signature.params,
-                        result_names: &signature.results,
-                        results: signature.results.iter().map(|result| &result.ty).collect(),
-                        no_managers: matches!(body, Body::Host).then_some("a host function"),
-                    };
-                    all.declare(head, target, errors);
+                Item::Function(function) => {
+                    let id = all.routine(function.name.text.clone(), function, None, errors);
+                    all.declare(&function.name, all.routines[id.0].callable.clone(), errors);
+                }
+                Item::Class(class) => {
+                    classes
+                        .next()
+                        .into_iter()
+                        .for_each(|id| all.declare_members(id, class, errors));
                 }
                 Item::Spec(ast::Spec { name, params, result, .. }) => {
-                    let (results, no_managers) = (vec![result], Some("a `spec fn`"));
-                    let head = Head { name, params, result_names: &[], results, no_managers };
-                    all.declare(head, Target::Spec(SpecId(specs)), errors);
+                    let mut faults = repeats(params.iter().map(|param| &param.name));
+                    let mut resolve =
+                        |ty| all.data_type(ty, "a `spec fn`").map_err(|it| faults.push(*it)).ok();
+                    let params = params.iter().map(|param| resolve(&param.ty)).collect();
+                    let (target, results) = (Target::Spec(SpecId(specs)), vec![resolve(result)]);
+                    errors.extend(faults.into_iter().map(|fault| fault.in_item(&name.text)));
+                    all.declare(
+                        name,
+                        Callable { target, span: name.span, params, results },
+                        errors,
+                    );
                     specs += 1;
                 }
                 Item::Axiom { name, .. } => axioms.push(name),
                 Item::UseInfinity => all.infinity = true,
             }
         }
+        all.link_overrides(errors);
         errors.extend(repeats(axioms));
         all
     }
@@ -81,75 +110,109 @@ impl<'a> Declarations<'a> {
         self.callables.keys().copied()
     }
 
-    fn declare(&mut self, head: Head<'a>, target: Target, errors: &mut Vec<Diagnostic>) {
-        let Head { name, params, result_names, results, no_managers } = head;
-        let mut faults = repeats(params.iter().chain(result_names).map(|param| &param.name));
-        let mut resolve = |ty| {
-            let resolved =
-                no_managers.map_or_else(|| written_type(ty), |owner| data_type(ty, owner));
+    /// Adds a function, a lemma, or what `member` says.
+    pub(super) fn routine(
+        &mut self,
+        name: String,
+        function: &'a ast::Function,
+        mut member: Option<Member>,
+        errors: &mut Vec<Diagnostic>,
+    ) -> FunctionId {
+        let ast::Function { signature, body, .. } = function;
+        let id = FunctionId(self.routines.len());
+        let mut faults =
+            repeats(signature.params.iter().chain(&signature.results).map(|p| &p.name));
+        let no_managers = match (body, member.map(|member| member.role)) {
+            (Body::Host, _) => Some("a host function"),
+            (_, Some(crate::Role::Enter(_))) => Some("a scoped method"),
+            _ => None,
+        };
+        let mut resolve = |Param { ty, .. }: &Param| {
+            let resolved = match (self.written_type(ty), no_managers) {
+                (Ok(Type::Manager), Some(owner)) => Err(no_manager(ty, owner)),
+                (resolved, _) => resolved,
+            };
             resolved.map_err(|fault| faults.push(*fault)).ok()
         };
-        let params = params.iter().map(|param| resolve(&param.ty)).collect();
-        let results = results.into_iter().map(resolve).collect();
+        let callable = Callable {
+            target: if matches!(body, Body::Lemma) { Target::Lemma } else { Target::Function(id) },
+            span: function.name.span,
+            params: signature.params.iter().map(&mut resolve).collect(),
+            results: signature.results.iter().map(resolve).collect(),
+        };
+        let emits = self.usages(function, &callable, member.as_mut(), &mut faults);
+        errors.extend(faults.into_iter().map(|fault| fault.in_item(&name)));
+        let overriders = Vec::new();
+        self.routines.push(Routine { name, function, body, callable, member, emits, overriders });
+        id
+    }
 
+    fn declare(&mut self, name: &'a Name, callable: Callable, errors: &mut Vec<Diagnostic>) {
         let text = name.text.as_str();
-        if builtin_called(text).is_some() || CELL_BUILTINS.contains(&text) {
+        if builtin_called(text).is_some() {
             let message = format!("`{text}` is the name of a built-in function");
-            faults.push(Diagnostic::new(Code::Name, name.span, message).hint("choose another"));
+            let error = Diagnostic::new(Code::Name, name.span, message);
+            errors.push(error.hint("choose another").in_item(text));
         }
         match self.get(text) {
-            Some(first) => faults.push(defined_twice(name, first.span)),
+            Some(first) => errors.push(defined_twice(name, first.span).in_item(text)),
+            None => _ = self.callables.insert(text, callable),
+        }
+    }
+
+    pub fn written_type(&self, ty: &ast::Type) -> Result<Type, Box<Diagnostic>> {
+        let name = ty.base.text.as_str();
+        let class = self.class_names.get(name);
+        let class = class.map(|&class| Type::Object { class, nullable: ty.nullable });
+        let wrong = |message| Diagnostic::new(Code::Type, ty.span, message);
+        let fault = match named_type(name).or(class) {
             None => {
-                _ = self
-                    .callables
-                    .insert(text, Callable { target, span: name.span, params, results })
+                let named = NAMED_TYPES.map(|ty| ty.spelling(&[]));
+                let known =
+                    named.iter().map(String::as_str).chain(self.class_names.keys().copied());
+                let all =
+                    "the types are unit, bool, int, str, res, res{}, mgr, ptr, T[] and classes";
+                let error =
+                    Diagnostic::new(Code::Name, ty.base.span, format!("unknown type `{name}`"));
+                error.hint(did_you_mean(name, known).unwrap_or(all.into()))
+            }
+            Some(base) if ty.nullable && base.class().is_none() => {
+                wrong("only a class takes a `?`")
+            }
+            Some(_) if ty.dimensions > limits::DIMENSIONS => too_many_dimensions(ty.span),
+            Some(RES) if ty.multiset => return Ok(arrays_of(BAG, ty.dimensions)),
+            Some(_) if ty.multiset => {
+                wrong("a multiset holds resources only").hint("write `res{}`")
+            }
+            Some(Type::Manager) if ty.dimensions > 0 => wrong("an array cannot hold managers"),
+            Some(base) if ty.dimensions > 0 && base.is_reference() => {
+                wrong("an array cannot hold objects or pointers")
+            }
+            Some(base) => return Ok(arrays_of(base, ty.dimensions)),
+        };
+        Err(fault.into())
+    }
+
+    /// A type in the signature of `owner`, which belongs to formulas.
+    pub fn data_type(&self, ty: &ast::Type, owner: &str) -> Result<Type, Box<Diagnostic>> {
+        match self.written_type(ty)? {
+            Type::Manager => Err(no_manager(ty, owner)),
+            data @ Type::Data(_) => Ok(data),
+            _ => {
+                let message = format!("{owner} cannot have an object or a `ptr`");
+                Err(Diagnostic::new(Code::Type, ty.span, message).into())
             }
         }
-        errors.extend(faults.into_iter().map(|fault| fault.in_item(text)));
     }
 }
 
-/// The part of a function, lemma or `spec fn` that callers see.
-struct Head<'a> {
-    name: &'a Name,
-    params: &'a [Param],
-    result_names: &'a [Param],
-    results: Vec<&'a ast::Type>,
-    /// What kind of item it is, if that kind takes and gives no managers.
-    no_managers: Option<&'static str>,
+pub(super) fn named_type(name: &str) -> Option<Type> {
+    NAMED_TYPES.into_iter().find(|ty| ty.spelling(&[]) == name)
 }
 
-pub fn written_type(ty: &ast::Type) -> Result<Type, Box<Diagnostic>> {
-    let named = [Type::Data(Sort::Unit), BOOL, INT, STR, RES, Type::Manager];
-    let names = named.map(|ty| ty.to_string());
-    let name = ty.base.text.as_str();
-    let wrong = |message| Diagnostic::new(Code::Type, ty.span, message);
-    let fault = match names.iter().position(|known| known == name).map(|at| named[at]) {
-        None if name == "ptr" => Planned::HeapCells.error(ty.span),
-        None => {
-            let hint = did_you_mean(name, names.iter().map(String::as_str))
-                .unwrap_or("the types are unit, bool, int, str, res, res{}, mgr and T[]".into());
-            Diagnostic::new(Code::Name, ty.base.span, format!("unknown type `{name}`")).hint(hint)
-        }
-        Some(_) if ty.dimensions > limits::DIMENSIONS => too_many_dimensions(ty.span),
-        Some(RES) if ty.multiset => return Ok(arrays_of(BAG, ty.dimensions)),
-        Some(_) if ty.multiset => wrong("a multiset holds resources only").hint("write `res{}`"),
-        Some(Type::Manager) if ty.dimensions > 0 => wrong("an array cannot hold managers"),
-        Some(base) => return Ok(arrays_of(base, ty.dimensions)),
-    };
-    Err(fault.into())
-}
-
-/// A type in the signature of `owner`, which cannot have a manager.
-pub fn data_type(ty: &ast::Type, owner: &str) -> Result<Type, Box<Diagnostic>> {
-    match written_type(ty)? {
-        Type::Manager => {
-            let error =
-                Diagnostic::new(Code::Type, ty.span, format!("{owner} cannot have a `mgr`"));
-            Err(error.hint("what a manager holds is a `res{}`").into())
-        }
-        data => Ok(data),
-    }
+pub(super) fn no_manager(ty: &ast::Type, owner: &str) -> Box<Diagnostic> {
+    let error = Diagnostic::new(Code::Type, ty.span, format!("{owner} cannot have a `mgr`"));
+    error.hint("what a manager holds is a `res{}`").into()
 }
 
 /// Every `spec fn` must unfold to a finite term of bounded depth. Each comes with those it calls.

@@ -2,9 +2,8 @@
 
 use diagnostics::Span;
 use logic::Sort;
-use parser::anf::ast::{Comparison, Expr, ExprKind, Literal, Operator, Param};
+use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, Literal, Operator, Param};
 
-use super::declare::data_type;
 use super::names::repeats;
 use super::types::{Class, Ty};
 use super::{Checker, Kind, counted};
@@ -36,6 +35,7 @@ impl<'a> Checker<'a, '_> {
         let expr = expr.bare();
         match &expr.kind {
             ExprKind::Call(name, args) => self.call(name, args, expr.span),
+            ExprKind::Method(call) => self.method(call, false, expr.span),
             ExprKind::Tuple(parts) => Some(parts.iter().map(|part| self.value(part)).collect()),
             _ => Some(vec![self.value(expr)]),
         }
@@ -61,13 +61,31 @@ impl<'a> Checker<'a, '_> {
         match &expr.kind {
             ExprKind::Literal(literal) => self.literal(literal, span).into(),
             ExprKind::Name(name) => self.variable(name, span),
-            ExprKind::Tuple(_) | ExprKind::Call(..) => match self.all_values(expr) {
-                Some(none) if none.is_empty() => Type::Data(Sort::Unit).into(),
-                found => self.exactly(found, 1, span)[0],
-            },
+            ExprKind::Null => Type::Null.into(),
+            ExprKind::Live => self.live(span),
+            ExprKind::Load(pointer) => {
+                self.only_in_code("read a cell", span);
+                self.all_of([&**pointer], Type::Pointer)
+            }
+            ExprKind::New(class, args) => self.create(class, args, span),
+            ExprKind::Field(object, name) => self.field(object, name, span),
+            ExprKind::Tuple(_) | ExprKind::Call(..) | ExprKind::Method(_) => {
+                match self.all_values(expr) {
+                    Some(none) if none.is_empty() => Type::Data(Sort::Unit).into(),
+                    found => self.exactly(found, 1, span)[0],
+                }
+            }
             ExprKind::Not(operand) => self.all_of([&**operand], BOOL),
             ExprKind::Negate(operand) => self.all_of([&**operand], INT),
-            ExprKind::Connect(_, operands) => self.all_of(operands, BOOL),
+            ExprKind::Connect(connective, operands) => {
+                let outside = self.narrowed.len();
+                for operand in operands {
+                    self.expect(operand, BOOL.into());
+                    self.narrow(operand, *connective == Connective::And);
+                }
+                self.narrowed.truncate(outside);
+                BOOL.into()
+            }
             ExprKind::Binary(operator, operands) => self.binary(*operator, operands, span),
             ExprKind::Compare(comparisons, operands) => self.compare(comparisons, operands),
             ExprKind::Multiset(entries) => {
@@ -99,6 +117,9 @@ impl<'a> Checker<'a, '_> {
                 self.only_in_formulas("`if … then … else`", span, |this| {
                     this.expect(&parts[0], BOOL.into());
                     let ty = this.value(&parts[1]);
+                    if let Some(first) = ty.reference() {
+                        return this.alike(first, &parts[2..]);
+                    }
                     this.expect(&parts[2], ty);
                     ty
                 })
@@ -152,10 +173,24 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn variable(&mut self, name: &'a str, span: Span) -> Ty {
-        match self.lookup(name, span).map(|at| self.scope[at].ty) {
-            Some(ty) if ty.is_manager() && self.in_formula => BAG.into(),
-            found => found.unwrap_or(Ty::FAULTY),
+        let Some(at) = self.lookup(name, span) else { return Ty::FAULTY };
+        match self.scope[at].ty.known() {
+            Some(Type::Manager) if self.in_formula => BAG.into(),
+            Some(Type::Object { class, nullable: true }) if self.narrowed.contains(&at) => {
+                self.findings.narrowed.insert(span);
+                class.ty().into()
+            }
+            _ => self.scope[at].ty,
         }
+    }
+
+    fn live(&mut self, span: Span) -> Ty {
+        if !(self.in_formula && self.has_live) {
+            let hint =
+                "it stands in the `ensures`, invariants and assertions of a function with a body";
+            self.misuse(span, "`live` has no meaning here", hint);
+        }
+        INT.into()
     }
 
     fn binary(&mut self, operator: Operator, operands: &'a [Expr; 2], span: Span) -> Ty {
@@ -180,6 +215,9 @@ impl<'a> Checker<'a, '_> {
         let (found, mut ty) = (self.value(&operands[0]), self.holes.fresh());
         if comparisons.iter().any(|c| !matches!(c, Comparison::Equal | Comparison::Unequal)) {
             ty = self.belongs(found, Class::Ordered, operands[0].span);
+        } else if let Some(first) = found.reference() {
+            self.alike(first, &operands[1..]);
+            return BOOL.into();
         } else if !self.agree(found, ty, operands[0].span) {
             ty = Ty::FAULTY;
         }
@@ -191,7 +229,8 @@ impl<'a> Checker<'a, '_> {
         let outside = self.scope.mark();
         repeats(params.iter().map(|param| &param.name)).into_iter().for_each(|e| self.report(e));
         for param in params {
-            let ty = data_type(&param.ty, "a quantifier").map_err(|error| self.report(*error));
+            let ty = self.declarations.data_type(&param.ty, "a quantifier");
+            let ty = ty.map_err(|error| self.report(*error));
             self.bind(&param.name, ty.ok().into(), Kind::Let);
         }
         self.expect(body, BOOL.into());

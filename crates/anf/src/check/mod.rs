@@ -2,27 +2,38 @@
 
 mod block;
 mod call;
+mod classes;
 mod core;
 mod declare;
 mod expr;
 mod names;
+mod objects;
 mod types;
+mod usages;
 
 use diagnostics::{Code, Diagnostic, Span};
-use logic::SpecId;
+use logic::{OrderedSet, SpecId};
 use parser::anf::ast::{self, Body, ClauseKind, Expr, Item, Name, Param};
 use parser::limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::declare::{Declarations, Target};
+pub use self::declare::{Declarations, Routine, Target};
 use self::types::{Class, Holes, Ty};
-use crate::Type;
 use crate::scope::Scope;
+use crate::{ClassId, FunctionId, Type};
 
 /// The well-typed items of a file.
 pub struct Checked<'a> {
     pub declarations: Declarations<'a>,
-    pub items: Vec<(&'a Item, Findings<'a>)>,
+    pub items: Vec<(Unit<'a>, Findings<'a>)>,
+}
+
+/// What is checked and lowered by itself.
+#[derive(Clone, Copy)]
+pub enum Unit<'a> {
+    Routine(FunctionId),
+    Spec(&'a ast::Spec),
+    Axiom(&'a Name, &'a Expr),
 }
 
 /// What is known of a well-typed item beyond its syntax.
@@ -33,20 +44,30 @@ pub struct Findings<'a> {
     pub types: FxHashMap<Span, Type>,
     /// The outer variables that each `if` and loop assigns, by the place of its head.
     pub assigned: FxHashMap<Span, Vec<&'a str>>,
+    /// The `var`s that are assigned anywhere, by the place of the name that declares them.
+    pub reassigned: FxHashSet<Span>,
+    /// The places where a `C?` is used as a `C`.
+    pub narrowed: FxHashSet<Span>,
 }
 
 pub fn file<'a>(file: &'a ast::File, errors: &mut Vec<Diagnostic>) -> Checked<'a> {
     let declarations = Declarations::of(file, errors);
     let declared_well = errors.is_empty();
     let (mut items, mut specs) = (Vec::new(), Vec::new());
-    for item in &file.items {
+    let routines = (0..declarations.routines.len()).map(|id| Unit::Routine(FunctionId(id)));
+    let others = file.items.iter().filter_map(|item| match item {
+        Item::Spec(spec) => Some(Unit::Spec(spec)),
+        Item::Axiom { name, formula } => Some(Unit::Axiom(name, formula)),
+        Item::Function(_) | Item::Class(_) | Item::UseInfinity => None,
+    });
+    for item in routines.chain(others) {
         if errors.len() >= limits::ERRORS {
             break;
         }
         let mut checker = Checker::new(&declarations);
         let name = checker.item(item);
         checker.settle();
-        if let Item::Spec(spec) = item {
+        if let Unit::Spec(spec) = item {
             specs.push((spec, checker.specs_called));
         }
         if checker.errors.is_empty() && declared_well {
@@ -77,7 +98,15 @@ enum Kind {
 struct Checker<'a, 'd> {
     declarations: &'d Declarations<'a>,
     scope: Scope<'a, Variable>,
+    /// The class that the item belongs to.
+    class: Option<ClassId>,
     in_formula: bool,
+    /// Whether a formula here may speak of `live`.
+    has_live: bool,
+    /// The positions in `scope` of the variables that are known not to be null.
+    narrowed: OrderedSet<usize>,
+    /// The scopes and `const` blocks that core form has started and not ended.
+    regions: Vec<core::Region<'a>>,
     result_names: &'a [Param],
     results: Vec<Ty>,
     /// The joins and loops around this place in core form.
@@ -103,7 +132,11 @@ impl<'a, 'd> Checker<'a, 'd> {
         Self {
             declarations,
             scope: Scope::default(),
+            class: None,
             in_formula: false,
+            has_live: false,
+            narrowed: OrderedSet::default(),
+            regions: Vec::new(),
             result_names: &[],
             results: Vec::new(),
             frames: Vec::new(),
@@ -119,39 +152,60 @@ impl<'a, 'd> Checker<'a, 'd> {
     }
 
     /// Returns the item's name.
-    fn item(&mut self, item: &'a Item) -> &'a str {
+    fn item(&mut self, item: Unit<'a>) -> &'d str {
         match item {
-            Item::Function(function) => {
-                self.function(function);
-                &function.name.text
+            Unit::Routine(id) => {
+                let routine = &self.declarations.routines[id.0];
+                self.routine(routine);
+                routine
+                    .name
+                    .strip_suffix(".finally")
+                    .filter(|it| it.contains('.'))
+                    .unwrap_or(&routine.name)
             }
-            Item::Spec(spec) => {
+            Unit::Spec(spec) => {
                 self.parameters(&spec.params);
                 if let Some(body) = &spec.body {
-                    self.term(body, declare::written_type(&spec.result).ok().into());
+                    self.term(body, self.declarations.written_type(&spec.result).ok().into());
                 }
                 &spec.name.text
             }
-            Item::Axiom { name, formula } => {
+            Unit::Axiom(name, formula) => {
                 self.formula(formula);
                 &name.text
             }
-            Item::UseInfinity => "",
         }
     }
 
-    fn function(&mut self, function: &'a ast::Function) {
+    fn routine(&mut self, Routine { function, body, member, .. }: &Routine<'a>) {
         let ast::Signature { params, results, clauses, .. } = &function.signature;
         self.result_names = results;
+        self.class = member.map(|member| member.class);
+        if let Some(class) = self.class {
+            let (ty, span) = (class.ty().into(), function.name.span);
+            self.scope.push("this", Variable { ty, kind: Kind::Parameter, span });
+        }
         self.parameters(params);
         let with_results = self.scope.mark();
         let of_kind = |kind| clauses.iter().filter(move |clause| clause.kind == kind);
         of_kind(ClauseKind::Requires).for_each(|clause| self.formula(&clause.formula));
+        let has_code = matches!(body, Body::Block(_) | Body::Core(_));
+        for ast::Clause { formula: bound, .. } in of_kind(ClauseKind::Heap) {
+            self.term(bound, crate::signature::INT.into());
+            if !has_code {
+                self.misuse(
+                    bound.span,
+                    "only code has a `heap` clause",
+                    "the host allocates no cells",
+                );
+            }
+        }
+        self.has_live = has_code;
         self.results = self.parameters(results);
         of_kind(ClauseKind::Ensures).for_each(|clause| self.formula(&clause.formula));
         self.scope.unwind(with_results);
 
-        match &function.body {
+        match body {
             Body::Block(block) => self.function_block(block),
             Body::Core(core) => self.core(core),
             Body::Host | Body::Lemma => {}
@@ -161,7 +215,7 @@ impl<'a, 'd> Checker<'a, 'd> {
     /// Faults in the types themselves are reported with the declarations.
     fn parameters(&mut self, params: &'a [Param]) -> Vec<Ty> {
         let bind = |param: &'a Param| {
-            let ty = declare::written_type(&param.ty).ok().into();
+            let ty = self.declarations.written_type(&param.ty).ok().into();
             self.bind(&param.name, ty, Kind::Parameter);
             ty
         };
@@ -182,7 +236,7 @@ impl<'a, 'd> Checker<'a, 'd> {
     }
 
     fn written(&mut self, ty: &ast::Type) -> Ty {
-        declare::written_type(ty).map_err(|error| self.report(*error)).ok().into()
+        self.declarations.written_type(ty).map_err(|error| self.report(*error)).ok().into()
     }
 
     fn formula(&mut self, formula: &'a Expr) {

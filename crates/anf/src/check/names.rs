@@ -15,6 +15,8 @@ impl<'a> Checker<'a, '_> {
             let mut error = Diagnostic::new(Code::Name, span, format!("unknown variable `{name}`"));
             error.hint = if name == "_" {
                 Some("`_` throws a value away, and cannot be read".into())
+            } else if name == "this" {
+                Some("only the members of a class have a `this`".into())
             } else if matches!(name, "break" | "continue") {
                 Some("block form has no `break` or `continue`: use a flag, or `return`".into())
             } else if self.result_names.iter().any(|result| result.name.text == name) {

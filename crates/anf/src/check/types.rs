@@ -1,7 +1,5 @@
 //! Types that may have a hole, for the elements of an empty array, and their unification.
 
-use std::fmt;
-
 use diagnostics::{Code, Diagnostic, Span};
 use logic::Sort;
 use parser::limits;
@@ -21,7 +19,7 @@ pub struct Ty {
 enum Base {
     /// Never an array.
     Known(Type),
-    /// Stands for any type but `mgr`.
+    /// Stands for any type that an array can hold.
     Hole(usize),
     /// The type of something that was reported already. It agrees with every type.
     Faulty,
@@ -41,6 +39,20 @@ impl Ty {
     pub fn is_manager(self) -> bool {
         self == Type::Manager.into()
     }
+
+    /// The type, if it is known and no array.
+    pub fn known(self) -> Option<Type> {
+        if let (Base::Known(ty), 0) = (self.base, self.dimensions) { Some(ty) } else { None }
+    }
+
+    pub fn reference(self) -> Option<Type> {
+        self.known().filter(|ty| ty.is_reference())
+    }
+
+    /// The type of a variable that starts with this and gets other values later.
+    pub fn widened(self) -> Self {
+        if self == Type::Null.into() { Type::Pointer.into() } else { self }
+    }
 }
 
 impl From<Type> for Ty {
@@ -55,18 +67,6 @@ impl From<Type> for Ty {
 impl From<Option<Type>> for Ty {
     fn from(ty: Option<Type>) -> Self {
         ty.map_or(Self::FAULTY, Self::from)
-    }
-}
-
-impl fmt::Display for Ty {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let brackets = "[]".repeat(self.dimensions.min(limits::DIMENSIONS));
-        match (self.base, self.dimensions) {
-            (Base::Known(ty), _) => write!(f, "`{ty}{brackets}`"),
-            (_, 0) => f.write_str("a value that is no manager"),
-            (_, 1) => f.write_str("an array"),
-            _ => write!(f, "`_{brackets}`"),
-        }
     }
 }
 
@@ -127,7 +127,11 @@ impl Holes {
         let Base::Hole(hole) = open.base else { return false };
         let dimensions = match with.dimensions.checked_sub(open.dimensions) {
             _ if with.base == Base::Faulty => 0,
-            Some(dimensions) if with.base != open.base && !with.is_manager() => dimensions,
+            Some(dimensions)
+                if with.base != open.base && !with.is_manager() && with.reference().is_none() =>
+            {
+                dimensions
+            }
             _ => return false,
         };
         self.0[hole] = Some(Ty { base: with.base, dimensions });
@@ -136,9 +140,32 @@ impl Holes {
 }
 
 impl Checker<'_, '_> {
-    /// Reports at `span` unless the two types can be made the same.
+    pub(super) fn show(&self, ty: Ty) -> String {
+        let brackets = "[]".repeat(ty.dimensions.min(limits::DIMENSIONS));
+        match (ty.base, ty.dimensions) {
+            (Base::Known(ty), _) => {
+                format!("`{}{brackets}`", ty.spelling(&self.declarations.classes))
+            }
+            (_, 0) => "a value that is no manager, object or pointer".into(),
+            (_, 1) => "an array".into(),
+            _ => format!("`_{brackets}`"),
+        }
+    }
+
+    fn is_subtype(&self, found: Ty, wanted: Ty) -> bool {
+        use Type::{Null, Object, Pointer};
+        match found.known().zip(wanted.known()) {
+            Some((Null, Pointer | Object { nullable: true, .. })) => true,
+            Some((Object { class, nullable }, Object { class: base, nullable: allowed })) => {
+                (allowed || !nullable) && class.is_a(base, &self.declarations.classes)
+            }
+            _ => false,
+        }
+    }
+
+    /// Reports at `span` unless `found` is a subtype of `wanted`, or can be made the same.
     pub(super) fn agree(&mut self, found: Ty, wanted: Ty, span: Span) -> bool {
-        let agrees = self.holes.unify(found, wanted);
+        let agrees = self.is_subtype(found, wanted) || self.holes.unify(found, wanted);
         if !agrees {
             let wanted = self.holes.resolve(wanted);
             self.mismatch(found, &[wanted], span);
@@ -166,8 +193,8 @@ impl Checker<'_, '_> {
 
     fn mismatch(&mut self, found: Ty, wanted: &[Ty], span: Span) {
         let found = self.holes.resolve(found);
-        let names: Vec<_> = wanted.iter().map(Ty::to_string).collect();
-        let message = format!("expected {}, found {found}", names.join(" or "));
+        let names: Vec<_> = wanted.iter().map(|&ty| self.show(ty)).collect();
+        let message = format!("expected {}, found {}", names.join(" or "), self.show(found));
         let mut error = Diagnostic::new(Code::Type, span, message);
         error.hint = hint(found, wanted).map(String::from);
         self.report(error);
@@ -195,6 +222,12 @@ fn hint(found: Ty, wanted: &[Ty]) -> Option<&'static str> {
     Some(match found {
         _ if found.is_manager() => {
             "code cannot look inside a manager, compare it or put it in an array; formulas can look"
+        }
+        _ if found.known().is_some_and(|ty| ty != ty.non_null() && wants(ty.non_null())) => {
+            "bind it with `let`, and test that name: `if x != null { … }`"
+        }
+        _ if found.known().and_then(Type::class).is_some() && wants(Type::Pointer) => {
+            "an object is no `ptr`; a variable that starts as a null object is `var x: C? = null;`"
         }
         _ if found == BAG.into() && wants(Type::Manager) => {
             "a manager comes from `init()`, and gets its resources from `enable`"

@@ -37,15 +37,27 @@ impl<'a> Lowering<'a> {
             Let { binders, value, .. } => {
                 let names: Vec<_> = binders.iter().map(|binder| &binder.name).collect();
                 for (name, var) in self.named_values(names, value) {
+                    let is_reassigned = self.findings.reassigned.contains(&name.span);
+                    let var = self.typed(var, self.findings.types[&name.span], is_reassigned, span);
                     self.scope.bind(name, var.into());
                 }
             }
             Assign { targets, value } => {
                 for (name, var) in self.named_values(targets.iter().collect(), value) {
                     if let Some(at) = self.scope.find(&name.text) {
-                        self.scope[at] = var.into();
+                        let ty = self.locals[self.scope[at].var.id].ty;
+                        self.scope[at] = self.typed(var, ty, true, span).into();
                     }
                 }
+            }
+            Store { target, value } => self.store(target, value, span),
+            Scope { call, body } => {
+                self.start_scope(call, span);
+                return self.region(body);
+            }
+            Const { pointer, body } => {
+                self.start_const(pointer, span);
+                return self.region(body);
             }
             Expr(expr) => {
                 let first_new = self.locals.len();
@@ -59,7 +71,7 @@ impl<'a> Lowering<'a> {
             Assert(formula) => self.assert(formula),
             Return(value) => {
                 let values = value.as_ref().map(|value| self.values(value, self.results.len()));
-                return Some(Exit { kind: ExitKind::Return(values.unwrap_or_default()), span });
+                return Some(self.finish(values.unwrap_or_default(), span));
             }
             If { .. } => return self.branch(statement),
             Loop { head, invariants, body } => return self.repeat(head, invariants, body, span),
@@ -77,6 +89,17 @@ impl<'a> Lowering<'a> {
             (name, var)
         };
         names.into_iter().zip(values).map(named).collect()
+    }
+
+    /// `var` with the type that its name was declared with. A name that is reassigned has no key.
+    fn typed(&mut self, var: Var, ty: Type, is_reassigned: bool, span: Span) -> Var {
+        self.locals[var.id].ty = ty;
+        if !is_reassigned || ty.class().is_none() {
+            return var;
+        }
+        let unkeyed = self.call_builtin(Builtin::Unkeyed, vec![Atom::Var(var)], span)[0];
+        self.locals[unkeyed.id] = self.locals[var.id].clone();
+        unkeyed
     }
 
     /// `atom` if it was made since `first_new`, else a copy of it.

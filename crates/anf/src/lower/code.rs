@@ -20,6 +20,7 @@ impl<'a> Lowering<'a> {
         let expr = expr.bare();
         match &expr.kind {
             ExprKind::Call(name, args) => atoms_of(&self.call(name, args, expr.span)),
+            ExprKind::Method(call) => atoms_of(&self.method(call, expr.span)),
             ExprKind::Tuple(parts) => self.atoms(parts),
             _ => vec![self.atom(expr)],
         }
@@ -33,8 +34,13 @@ impl<'a> Lowering<'a> {
         let span = expr.span;
         let (builtin, args) = match &expr.kind {
             ExprKind::Literal(literal) => return Atom::Const(constant(literal)),
+            ExprKind::Name(name) if self.findings.narrowed.contains(&span) => {
+                (Builtin::NonNull, vec![self.read(name)])
+            }
             ExprKind::Name(name) => return self.read(name),
-            ExprKind::Tuple(_) | ExprKind::Call(..) => {
+            ExprKind::New(class, args) => return self.create(class, args, span),
+            ExprKind::Field(object, name) => return self.get(object, name, span),
+            ExprKind::Tuple(_) | ExprKind::Call(..) | ExprKind::Method(_) => {
                 return self.all_values(expr).pop().unwrap_or(Atom::Const(Term::unit()));
             }
             ExprKind::Connect(connective, operands) => {
@@ -47,6 +53,8 @@ impl<'a> Lowering<'a> {
             ExprKind::Multiset(entries) => return self.multiset(entries, span),
             ExprKind::Array(elements) => return self.array(elements, span),
 
+            ExprKind::Null => (Builtin::NullPtr, Vec::new()),
+            ExprKind::Load(pointer) => (Builtin::Load, vec![self.atom(pointer)]),
             ExprKind::Not(operand) => (Builtin::Not, vec![self.atom(operand)]),
             ExprKind::Negate(operand) => (Builtin::Neg, vec![self.atom(operand)]),
             ExprKind::Index(parts) => (Builtin::Read, self.atoms(&**parts)),
@@ -65,7 +73,7 @@ impl<'a> Lowering<'a> {
                 };
                 (Builtin::Subarray, vec![array, from, to])
             }
-            ExprKind::Quantified(..) | ExprKind::Conditional(_) => {
+            ExprKind::Quantified(..) | ExprKind::Conditional(_) | ExprKind::Live => {
                 unreachable!("the checker keeps formulas out of code")
             }
         };
@@ -109,7 +117,7 @@ impl<'a> Lowering<'a> {
         self.emit_call(Callee::Builtin(builtin), args, results, span)
     }
 
-    fn emit_call(
+    pub(super) fn emit_call(
         &mut self,
         callee: Callee,
         args: Vec<Atom>,

@@ -5,11 +5,11 @@ use logic::Var;
 use parser::anf::ast::{self, Binder, Bound, Core, Jump, Step};
 
 use super::{Lowering, fork};
-use crate::{Block, Exit, ExitKind, Loop, StatementKind};
+use crate::{Block, Builtin, Exit, ExitKind, Loop, StatementKind};
 
 impl<'a> Lowering<'a> {
     pub(super) fn core(&mut self, core: &'a Core) -> Block {
-        let outside = self.scope.mark();
+        let (outside, endings) = (self.scope.mark(), self.endings.clone());
         let (statements, exit) = self.apart(|this| {
             for step in &core.steps {
                 match step {
@@ -20,17 +20,29 @@ impl<'a> Lowering<'a> {
             this.exit(&core.exit)
         });
         self.scope.unwind(outside);
+        self.endings = endings;
         Block { statements, exit, start: Some(core.start) }
     }
 
     fn step(&mut self, binders: &'a [Binder], value: &'a Bound, span: Span) {
         match value {
-            Bound::Call(name, args) => {
-                for (binder, var) in binders.iter().zip(self.call(name, args, span)) {
-                    self.name(var, &binder.name);
-                    self.scope.bind(&binder.name, var.into());
+            Bound::Call(name, args) => match Builtin::named(&name.text) {
+                Some(Builtin::Const) => self.start_const(&args[0], span),
+                Some(Builtin::EndConst | Builtin::EndScope) => self.end_innermost(span),
+                _ => {
+                    let results = self.call(name, args, span);
+                    self.name_all(binders, results);
                 }
+            },
+            Bound::Member(expr) => {
+                let results = self.all_values(expr);
+                self.name_all(
+                    binders,
+                    results.iter().filter_map(|it| it.term().as_var()).collect(),
+                );
             }
+            Bound::Store(parts) => self.store(&parts[0], &parts[1], span),
+            Bound::Scope(call) => self.start_scope(call, span),
             Bound::Join(body) => {
                 let body = self.core(body);
                 let binds = self.declare_all(binders);
@@ -47,6 +59,14 @@ impl<'a> Lowering<'a> {
                 let whole = Loop { binds, params, inits, invariants, body, clause_site, visible };
                 self.emit(StatementKind::Loop(whole), span);
             }
+        }
+    }
+
+    fn name_all(&mut self, binders: &'a [Binder], results: Vec<Var>) {
+        for (Binder { name, .. }, var) in binders.iter().zip(results) {
+            self.name(var, name);
+            self.locals[var.id].ty = self.findings.types[&name.span];
+            self.scope.bind(name, var.into());
         }
     }
 

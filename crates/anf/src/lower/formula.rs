@@ -8,7 +8,7 @@ use parser::anf::ast::{
 
 use super::Lowering;
 use crate::check::Target;
-use crate::signature::builtin_called;
+use crate::signature::{INT, builtin_called};
 use crate::{Builtin, Clause, Origin, StatementKind};
 
 impl<'a> Lowering<'a> {
@@ -36,6 +36,11 @@ impl<'a> Lowering<'a> {
         match &expr.kind {
             ExprKind::Literal(literal) => constant(literal),
             ExprKind::Name(name) => self.mention(name, expr.span),
+            ExprKind::Null => Term::null(),
+            ExprKind::Live => self.live(expr.span),
+            ExprKind::Load(_) | ExprKind::New(..) | ExprKind::Field(..) | ExprKind::Method(_) => {
+                unreachable!("the checker keeps the heap out of formulas")
+            }
             ExprKind::Tuple(parts) => parts.first().map_or(Term::unit(), |only| self.term(only)),
             ExprKind::Call(name, args) => self.application(name, args, expr.span),
             ExprKind::Not(operand) => Term::new(Op::Not, [self.term(operand)]),
@@ -82,6 +87,12 @@ impl<'a> Lowering<'a> {
 
     fn terms(&mut self, exprs: &'a [Expr]) -> Vec<Term> {
         exprs.iter().map(|expr| self.term(expr)).collect()
+    }
+
+    fn live(&mut self, span: Span) -> Term {
+        let live = self.live.unwrap_or_else(|| self.temporary(INT, span));
+        self.locals[live.id].name = Some("live".into());
+        (*self.live.insert(live)).into()
     }
 
     fn empty_array(&self, span: Span) -> Term {
@@ -193,6 +204,7 @@ fn meaning(builtin: Builtin, args: Vec<Term>) -> Term {
     let on_multisets = args.first().is_some_and(|arg| arg.sort() == Sort::Bag);
     let op = match builtin {
         Id => return args[0],
+        NullPtr => return Term::null(),
         Eq | Leq | Include => {
             let holds = meaning(if builtin == Eq { Equal } else { AtMost }, args);
             return Term::new(Op::Ite, [holds, Term::int(1), Term::int(0)]);
@@ -202,37 +214,9 @@ fn meaning(builtin: Builtin, args: Vec<Term>) -> Term {
             return Term::new(Op::And, [Term::new(Op::Include, args), differ]);
         }
         AtMost if on_multisets => Op::Include,
-        Equal => Op::Eq,
         AtMost => Op::Le,
         Below => Op::Lt,
-        Not => Op::Not,
-        Neg => Op::Neg,
-        Add => Op::Add,
-        Sub => Op::Sub,
-        Mul => Op::Mul,
-        Div => Op::Div,
-        Mod => Op::Mod,
-        Min => Op::Min,
-        Max => Op::Max,
-        Conc => Op::Concat,
-        FromStr => Op::FromStr,
-        Length => Op::Len,
-        Read => Op::Read,
-        Write => Op::Write,
-        Subarray => Op::Slice,
-        MapFromStr => Op::MapFromStr,
-        BagOf => Op::BagOf,
-        Empty => Op::EmptyBag,
-        Single => Op::Single,
-        Inter => Op::Inter,
-        Union => Op::Union,
-        Sum => Op::Sum,
-        Diff => Op::Diff,
-        Size => Op::Size,
-        Count => Op::Count,
-        Null | Init | Enable | Request | Split | Join | Consume | AssertEmpty | AssertAtLeast => {
-            unreachable!("the checker keeps `{}` out of formulas", builtin.name())
-        }
+        _ => builtin.operator().expect("the checker keeps other built-ins out of formulas"),
     };
     Term::new(op, args)
 }

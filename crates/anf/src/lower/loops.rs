@@ -62,23 +62,19 @@ impl<'a> Lowering<'a> {
         self.scope.unwind(outside);
         assigned.iter().zip(at_test).for_each(|(&at, value)| self.scope[at] = value);
 
-        let (binds, body, exit) = if head.is_endless() {
+        let (binds, body) = if head.is_endless() {
             // Nothing follows, but the block needs a well-typed exit: the loop "binds" the results.
             let types: Vec<_> = self.results.iter().map(|var| self.locals[var.id].ty).collect();
             let binds: Vec<_> = types.into_iter().map(|ty| self.temporary(ty, span)).collect();
-            let exit = Exit { kind: ExitKind::Return(atoms_of(&binds)), span };
-            (binds, turn, Some(exit))
+            (binds, turn)
         } else {
-            (
-                self.renew(&assigned, &handed_on),
-                made_up(prelude, fork(test, turn, done, span)),
-                None,
-            )
+            (self.renew(&assigned, &handed_on), made_up(prelude, fork(test, turn, done, span)))
         };
         let clause_site = (!matches!(head, LoopHead::Each { .. })).then_some(written.end);
+        let results = head.is_endless().then(|| atoms_of(&binds));
         let whole = Loop { binds, params, inits, invariants, body, clause_site, visible };
         self.emit(StatementKind::Loop(whole), span);
-        exit
+        results.map(|results| self.finish(results, span))
     }
 
     /// Evaluates the bounds of a `for`, and brings its counter into scope.

@@ -7,45 +7,59 @@ mod core;
 mod formula;
 mod loops;
 mod moves;
+mod objects;
 
 use diagnostics::{Diagnostic, Span};
-use logic::{Sort, SpecFn, Var};
-use parser::anf::ast::{self, ClauseKind, Item, Name, Param};
+use logic::{OrderedSet, Sort, SpecFn, Var};
+use parser::anf::ast::{self, ClauseKind, Name, Param};
 
 use self::moves::Moves;
-use crate::check::{Checked, Declarations, Findings};
+use crate::check::{Checked, Declarations, Findings, Routine, Unit};
 use crate::scope::Scope;
 use crate::*;
 
 pub fn program(checked: &Checked, errors: &mut Vec<Diagnostic>) -> Program {
-    let mut program = Program { infinity: checked.declarations.infinity, ..Program::default() };
+    let declarations = &checked.declarations;
+    let mut program = Program {
+        classes: declarations.classes.clone(),
+        fields: declarations.fields.clone(),
+        effects: declarations.effects.iter().map(|name| name.to_string()).collect(),
+        protocols: declarations.protocols.iter().cloned().map(Protocol::new).collect(),
+        infinity: declarations.infinity,
+        ..Program::default()
+    };
+    let mut dispatches = OrderedSet::default();
     for (item, findings) in &checked.items {
         let mut lowering = Lowering {
-            declarations: &checked.declarations,
+            declarations,
             findings,
             locals: Vec::new(),
             results: Vec::new(),
+            live: None,
             scope: Scope::default(),
             quantified: Scope::default(),
             statements: Vec::new(),
+            endings: Vec::new(),
             moves: Moves::default(),
+            dispatches,
             errors: Vec::new(),
         };
-        match item {
-            Item::Function(function) => {
-                program.functions.push(lowering.function(function));
-                errors.extend(lowering.errors.into_iter().map(|e| e.in_item(&function.name.text)));
+        match *item {
+            Unit::Routine(id) => {
+                let function = lowering.function(&declarations.routines[id.0]);
+                errors.extend(lowering.errors.into_iter().map(|e| e.in_item(function.item())));
+                program.functions.push(function);
             }
-            Item::Spec(spec) => program.specs.push(lowering.spec(spec)),
-            Item::Axiom { name, formula } => program.axioms.push(Axiom {
+            Unit::Spec(spec) => program.specs.push(lowering.spec(spec)),
+            Unit::Axiom(name, formula) => program.axioms.push(Axiom {
                 name: name.text.clone(),
                 formula: lowering.term(formula),
                 span: formula.span,
             }),
-            Item::UseInfinity => {}
         }
+        dispatches = lowering.dispatches;
     }
-    program
+    Program { dispatches: dispatches.into_iter().collect(), ..program }
 }
 
 /// What a name stands for at the current place.
@@ -69,34 +83,51 @@ struct Lowering<'a> {
     findings: &'a Findings<'a>,
     locals: Vec<Local>,
     results: Vec<Var>,
+    live: Option<Var>,
     scope: Scope<'a, Binding>,
     /// The variables of the quantifiers around this place in a formula.
     quantified: Scope<'a, Sort>,
     /// The statements so far of the block that is being built.
     statements: Vec<Statement>,
+    /// The calls that end each scope and `const` block around this place, innermost last.
+    endings: Vec<objects::Ending>,
     moves: Moves,
+    dispatches: OrderedSet<Vec<FunctionId>>,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lowering<'a> {
-    fn function(&mut self, function: &'a ast::Function) -> Function {
+    fn function(&mut self, routine: &'a Routine<'a>) -> Function {
+        let Routine { function, member, .. } = *routine;
         let signature = &function.signature;
         let of_kind = |kind| signature.clauses.iter().filter(move |clause| clause.kind == kind);
-        let params = self.parameters(&signature.params);
+        let this = member.map(|member| self.this(member.class, function.name.span));
+        let params = this.into_iter().chain(self.parameters(&signature.params)).collect();
+        let heap = self.clauses(of_kind(ClauseKind::Heap));
         let requires = self.clauses(of_kind(ClauseKind::Requires));
         let without_results = self.scope.mark();
         self.results = self.parameters(&signature.results);
         let ensures = self.clauses(of_kind(ClauseKind::Ensures));
         self.scope.unwind(without_results);
 
-        let body = match &function.body {
+        let mut body = match routine.body {
             ast::Body::Block(block) => Body::Code(self.function_block(block)),
             ast::Body::Core(core) => Body::Code(self.core(core)),
             ast::Body::Host => Body::Host,
             ast::Body::Lemma => Body::Lemma,
         };
+        if let (Body::Code(block), Some(Member { class, role: Role::Constructor, .. })) =
+            (&mut body, member)
+        {
+            let base = self.declarations.classes[class.0].base.zip(this);
+            let (first, _) = self.apart(|it| {
+                base.map(|(base, this)| it.construct(base, this, Vec::new(), function.name.span))
+            });
+            block.statements.splice(0..0, first);
+        }
         Function {
-            name: function.name.text.clone(),
+            name: routine.name.clone(),
+            member,
             span: function.name.span,
             public: function.public,
             locals: std::mem::take(&mut self.locals),
@@ -104,6 +135,9 @@ impl<'a> Lowering<'a> {
             results: std::mem::take(&mut self.results),
             requires,
             ensures,
+            heap,
+            live: self.live,
+            emits: routine.emits.clone(),
             clause_site: signature.end,
             body,
         }

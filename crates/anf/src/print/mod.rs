@@ -1,11 +1,13 @@
 //! Prints programs in core form, and formulas as a user would write them.
 
 mod chains;
+mod class;
 mod formula;
 mod names;
 
 use logic::{SpecFn, Term, Var};
 
+pub use self::class::print_protocol;
 pub use self::formula::print_formula;
 use self::names::unique_names;
 use crate::*;
@@ -17,11 +19,8 @@ pub fn print(program: &Program) -> String {
     let axioms = program.axioms.iter().map(|Axiom { name, formula, .. }| {
         format!("axiom {name}: {};\n", print_formula(*formula, &program.specs, &|_| String::new()))
     });
-    let functions = program.functions.iter().map(|function| {
-        let names = unique_names(function.locals.iter().map(|local| local.name.as_deref()));
-        Printer { program, function, names, text: String::new() }.item()
-    });
-    infinity.into_iter().chain(specs).chain(axioms).chain(functions).collect::<Vec<_>>().join("\n")
+    let items = infinity.into_iter().chain(specs).chain(axioms);
+    items.chain(class::functions_and_classes(program)).collect::<Vec<_>>().join("\n")
 }
 
 fn spec(spec: &SpecFn, all: &[SpecFn]) -> String {
@@ -45,9 +44,16 @@ struct Printer<'a> {
     text: String,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(program: &'a Program, function: &'a Function) -> Self {
+        let mut names = unique_names(function.locals.iter().map(|local| local.name.as_deref()));
+        function.member.iter().for_each(|_| names[function.params[0].id] = "this".into());
+        function.live.iter().for_each(|live| names[live.id] = "live".into());
+        Self { program, function, names, text: String::new() }
+    }
+
     fn item(mut self) -> String {
-        let Function { name, public, params, results, requires, ensures, body, .. } = self.function;
+        let Function { name, public, params, results, body, .. } = self.function;
         let public = if *public { "pub " } else { "" };
         let params = self.binders(params, true);
         let signature = format!(": {params} -> {}", self.binders(results, true));
@@ -60,12 +66,23 @@ impl Printer<'_> {
                 self.line(1, &signature);
             }
         }
-        self.clauses(1, requires, |_| "requires");
-        self.clauses(1, ensures, |_| "ensures");
+        self.contract(1);
         if matches!(body, Body::Lemma) {
             self.text.insert(self.text.len() - 1, ';');
         }
         self.text
+    }
+
+    fn contract(&mut self, depth: usize) {
+        let Function { params, requires, ensures, heap, emits, .. } = self.function;
+        self.clauses(depth, requires, |_| "requires");
+        self.clauses(depth, ensures, |_| "ensures");
+        self.clauses(depth, heap, |_| "heap <=");
+        for clause in emits.iter().filter(|clause| clause.origin == Origin::Written) {
+            let regex = &self.program.protocols[clause.protocol.0].regex;
+            let protocol = print_protocol(self.program, regex);
+            self.line(depth, &format!("emits {}: {protocol}", self.names[params[clause.param].id]));
+        }
     }
 
     fn line(&mut self, depth: usize, line: &str) {
@@ -81,7 +98,9 @@ impl Printer<'_> {
     }
 
     fn block(&mut self, depth: usize, block: &Block) {
-        block.statements.iter().for_each(|statement| self.statement(depth, &statement.kind));
+        for (at, statement) in block.statements.iter().enumerate() {
+            self.statement(depth, &statement.kind, block.statements.get(at + 1));
+        }
         let (keyword, values) = match &block.exit.kind {
             ExitKind::Return(values) => ("ret", values),
             ExitKind::Leave(values) => ("leave", values),
@@ -97,15 +116,12 @@ impl Printer<'_> {
         self.line(depth, &format!("{keyword} {}", self.atoms(values)));
     }
 
-    fn statement(&mut self, depth: usize, statement: &StatementKind) {
+    fn statement(&mut self, depth: usize, statement: &StatementKind, next: Option<&Statement>) {
         match statement {
             StatementKind::Call { binds, callee, args } => {
-                let name = match *callee {
-                    Callee::Builtin(builtin) => builtin.name(),
-                    Callee::Function(id) => &self.program[id].name,
-                };
+                let Some(call) = self.call(callee, args, next) else { return };
                 let binds = self.binders(binds, *callee == Callee::Builtin(Builtin::Null));
-                self.line(depth, &format!("let {binds} = {name}{} in", self.atoms(args)));
+                self.line(depth, &format!("let {binds} = {call} in"));
             }
             StatementKind::Join { binds, body } => {
                 self.line(depth, &format!("let {} = join {{", self.binders(binds, !leaves(body))));
@@ -113,7 +129,7 @@ impl Printer<'_> {
             }
             StatementKind::Loop(Loop { binds, params, inits, invariants, body, .. }) => {
                 let start = |(param, init): (&Var, _)| {
-                    format!("{} = {}", self.names[param.id], self.atom(init))
+                    format!("{} = {}", self.binder(*param, false), self.atom(init))
                 };
                 let head = tuple(params.iter().zip(inits).map(start));
                 self.line(
@@ -139,10 +155,16 @@ impl Printer<'_> {
     }
 
     fn binders(&self, vars: &[Var], typed: bool) -> String {
-        tuple(vars.iter().map(|&var| {
-            let name = &self.names[var.id];
-            if typed { format!("{name}: {}", self.function.local(var).ty) } else { name.clone() }
-        }))
+        tuple(vars.iter().map(|&var| self.binder(var, typed)))
+    }
+
+    /// A reference always shows its type, which may be wider than that of its value.
+    fn binder(&self, var: Var, typed: bool) -> String {
+        let (name, ty) = (&self.names[var.id], self.function.local(var).ty);
+        if ty != Type::Null && (typed || ty.is_reference()) {
+            return format!("{name}: {}", self.program.type_name(ty));
+        }
+        name.clone()
     }
 
     fn atoms(&self, atoms: &[Atom]) -> String {

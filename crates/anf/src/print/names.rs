@@ -38,7 +38,7 @@ pub fn bound_name(sort: Sort, taken: &FxHashSet<String>) -> String {
         Sort::Str => &["s", "w"],
         Sort::Bag => &["r", "q"],
         Sort::Array(_) => &["a", "b"],
-        Sort::Bool | Sort::Unit => &["x", "y", "z"],
+        Sort::Bool | Sort::Unit | Sort::Ref => &["x", "y", "z"],
     };
     let numbered = (taken.len()..).map(|number| format!("{}{number}", letters[0]));
     let mut candidates = letters.iter().map(|letter| letter.to_string()).chain(numbered);

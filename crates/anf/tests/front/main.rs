@@ -1,5 +1,7 @@
 //! The front end, from text to core language and back.
 
+mod cells;
+mod classes;
 mod limits;
 mod linearity;
 mod lowering;

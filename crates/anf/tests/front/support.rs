@@ -62,10 +62,20 @@ pub fn outline(program: &Program) -> Vec<String> {
     let axioms =
         program.axioms.iter().map(|axiom| format!("{} {}", axiom.name, identity(axiom.formula)));
     let mut lines: Vec<_> = specs.chain(axioms).chain([program.infinity.to_string()]).collect();
+    let classes =
+        program.classes.iter().map(|it| format!("{} {:?} {:?}", it.name, it.base, it.effects));
+    let protocols = program.protocols.iter().map(|it| format!("{:?}", it.regex));
+    lines.extend(classes.chain(protocols));
+    lines.push(format!("{:?} {:?} {:?}", program.fields, program.effects, program.dispatches));
     for function in &program.functions {
+        let emits: Vec<_> =
+            function.emits.iter().map(|it| (it.param, it.protocol, it.origin)).collect();
+        lines.push(format!("{:?} {emits:?}", function.member));
         let mut outline = Outline { function, bound: OrderedSet::default(), lines: &mut lines };
         outline.bind(&format!("{} {}", function.public, function.name), &function.params);
         outline.clauses("requires", &function.requires);
+        outline.clauses("heap", &function.heap);
+        outline.bind("live", function.live.as_slice());
         outline.bind("results", &function.results);
         outline.clauses("ensures", &function.ensures);
         match &function.body {

@@ -106,23 +106,10 @@ fn messages_say_what_was_expected_and_how_to_mend_it() {
 }
 
 #[test]
-fn planned_features_say_so() {
-    for text in [
-        "import \"a.anf\";",
-        "class C { fn a() asserts e; fn b() permits [a · b] {} }\nfn f() { let c = new C(); c.a(); }",
-        "fn f(c: C?) {}",
-        "fn f(p: ptr) {}",
-        "fn f() { malloc(); }",
-        "fn f() { let p = null; }",
-        "fn f(p: int) { *p = *p; }",
-        "fn f(p: int) { const *p {} }",
-        "fn f() heap <= 1 {}",
-        "fn f() ensures live == 0 {}",
-    ] {
-        let error = only_error(text);
-        assert!(
-            error.code == Code::Syntax && error.message.ends_with("not supported yet"),
-            "{error:?}"
-        );
-    }
+fn imports_say_that_they_are_not_supported() {
+    let error = only_error("import \"a.anf\";");
+    assert!(
+        error.code == Code::Syntax && error.message.ends_with("not supported yet"),
+        "{error:?}"
+    );
 }

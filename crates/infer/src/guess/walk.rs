@@ -137,6 +137,15 @@ impl Walker<'_> {
                     self.bound(binds, mark, birth);
                 }
             }
+            StatementKind::Call { binds, callee: Callee::Object(_), .. } => self.name(binds),
+            // What one override gives is a fair guess at what all do.
+            StatementKind::Call { binds, callee: callee @ Callee::Dispatch(_), args } => {
+                for (at, &callee) in self.program.targets(callee).iter().enumerate() {
+                    let (params, args) = (self.program[callee].params.clone(), self.atoms(args));
+                    let call = Call { callee, params, guard, args, results: binds.clone() };
+                    if at == 0 { self.call(call) } else { self.body.calls.push(call) }
+                }
+            }
             StatementKind::Join { binds, body } => {
                 let mut exits = Exits::default();
                 self.block(body, guard, &mut exits);
@@ -166,6 +175,7 @@ impl Walker<'_> {
             self.need(guard, claim);
         }
         match (builtin, args) {
+            (Builtin::Malloc | Builtin::Load, _) => self.name(binds),
             (Builtin::Request, _) => self.define(binds, vec![vec![Term::empty_bag()]]),
             (Builtin::Enable, &[held, wanted]) => {
                 self.define(binds, vec![vec![held.plus(wanted), Term::empty_bag()]]);

@@ -11,6 +11,7 @@ pub struct File {
 #[derive(Debug)]
 pub enum Item {
     Function(Function),
+    Class(Class),
     Spec(Spec),
     Axiom { name: Name, formula: Expr },
     UseInfinity,
@@ -30,10 +31,11 @@ impl Name {
     }
 }
 
-/// `base`, then `{}` if `multiset`, then `[]` for each dimension.
+/// `base`, then `?` if `nullable`, then `{}` if `multiset`, then `[]` for each dimension.
 #[derive(Debug)]
 pub struct Type {
     pub base: Name,
+    pub nullable: bool,
     pub multiset: bool,
     pub dimensions: usize,
     pub span: Span,
@@ -69,10 +71,62 @@ pub struct Function {
 }
 
 #[derive(Debug)]
+pub struct Class {
+    pub name: Name,
+    pub base: Option<Name>,
+    pub members: Vec<Member>,
+}
+
+#[derive(Debug)]
+pub struct Member {
+    pub private: bool,
+    pub kind: MemberKind,
+}
+
+#[derive(Debug)]
+pub enum MemberKind {
+    Effects(Vec<Name>),
+    Field(Param),
+    /// Its name is `new`.
+    Constructor(Function),
+    Method(Function),
+    /// The method with its `enter` for a body, and its `finally`. One that is left out is empty.
+    Scoped(Function, Box<Body>),
+}
+
+/// A regular expression over effects, in square brackets.
+#[derive(Debug)]
+pub struct Protocol {
+    pub pattern: Pattern,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Pattern {
+    Effect(Name),
+    Sequence(Vec<Pattern>),
+    Choice(Vec<Pattern>),
+    /// With each of its postfix operators, as the least and the most repetitions.
+    Repeat(Box<Pattern>, Vec<(Count, Option<Count>)>),
+}
+
+/// A number too large for this type is its maximum.
+pub type Count = usize;
+
+/// A clause about effects.
+#[derive(Debug)]
+pub enum Usage {
+    Asserts(Name),
+    Permits(Protocol),
+    Emits(Name, Protocol),
+}
+
+#[derive(Debug)]
 pub struct Signature {
     pub params: Vec<Param>,
     pub results: Vec<Param>,
     pub clauses: Vec<Clause>,
+    pub usages: Vec<Usage>,
     /// The empty place after the last clause.
     pub end: Span,
 }
@@ -97,6 +151,8 @@ pub enum ClauseKind {
     Ensures,
     Invariant,
     Implied,
+    /// `heap <= E`, whose formula is `E`.
+    Heap,
 }
 
 /// The clauses of a loop.
@@ -117,7 +173,7 @@ pub struct Block {
 #[derive(Debug)]
 pub struct Statement {
     pub kind: StatementKind,
-    /// All of a simple statement; the head of an `if` or a loop.
+    /// All of a simple statement; the head of one with a block.
     pub span: Span,
 }
 
@@ -131,6 +187,19 @@ pub enum StatementKind {
     Assign {
         targets: Vec<Name>,
         value: Expr,
+    },
+    /// `*p = v;` or `x.f = v;`
+    Store {
+        target: Box<Expr>,
+        value: Expr,
+    },
+    Scope {
+        call: MethodCall,
+        body: Block,
+    },
+    Const {
+        pointer: Expr,
+        body: Block,
     },
     Expr(Expr),
     Assert(Expr),
@@ -179,8 +248,18 @@ pub enum Step {
 #[derive(Debug)]
 pub enum Bound {
     Call(Name, Vec<Expr>),
+    /// `new C(v)`, `x.f` or `x.m(v)`
+    Member(Expr),
+    /// `x.f = v`
+    Store(Box<[Expr; 2]>),
+    /// `scope x.m(v)`, which lasts until `#endscope(x)`.
+    Scope(MethodCall),
     Join(Box<Core>),
-    Loop { params: Vec<(Binder, Expr)>, invariants: Invariants, body: Box<Core> },
+    Loop {
+        params: Vec<(Binder, Expr)>,
+        invariants: Invariants,
+        body: Box<Core>,
+    },
 }
 
 #[derive(Debug)]
@@ -211,9 +290,24 @@ pub struct Expr {
 }
 
 #[derive(Debug)]
+pub struct MethodCall {
+    pub receiver: Box<Expr>,
+    pub method: Name,
+    pub args: Vec<Expr>,
+}
+
+#[derive(Debug)]
 pub enum ExprKind {
     Literal(Literal),
+    /// A variable, or `this`.
     Name(String),
+    Null,
+    Live,
+    /// `*p`
+    Load(Box<Expr>),
+    New(Name, Vec<Expr>),
+    Field(Box<Expr>, Name),
+    Method(MethodCall),
     /// `()` is the unit value and `(e)` is `e`.
     Tuple(Vec<Expr>),
     Call(Name, Vec<Expr>),
@@ -309,9 +403,11 @@ impl ExprKind {
             parts.into_iter().map(|part| part.height).max().unwrap_or(0)
         }
         match self {
-            Self::Literal(_) | Self::Name(_) => 0,
+            Self::Literal(_) | Self::Name(_) | Self::Null | Self::Live => 0,
+            Self::Load(operand) | Self::Field(operand, _) => 1 + operand.height,
+            Self::Method(call) => 1 + tallest(call.args.iter().chain([&*call.receiver])),
             Self::Not(operand) | Self::Negate(operand) => 1 + operand.height,
-            Self::Tuple(parts) | Self::Call(_, parts) => 1 + tallest(parts),
+            Self::Tuple(parts) | Self::Call(_, parts) | Self::New(_, parts) => 1 + tallest(parts),
             Self::Binary(_, parts) | Self::Index(parts) => 1 + tallest(&**parts),
             Self::Update(parts) | Self::Conditional(parts) => 1 + tallest(&**parts),
             Self::Connect(_, parts) | Self::Compare(_, parts) | Self::Array(parts) => {

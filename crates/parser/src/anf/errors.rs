@@ -1,68 +1,27 @@
 //! Turns the grammar's failures into messages.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic};
 
 use super::grammar::Failure;
 use super::lexer::Tokens;
 use super::token::Token;
 use crate::limits;
 
-/// A part of the language whose words are set aside, but which cannot be used yet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Planned {
-    Classes,
-    HeapCells,
-    Imports,
-}
-
-impl Planned {
-    pub fn error(self, span: Span) -> Diagnostic {
-        let feature = match self {
-            Self::Classes => "classes and protocols",
-            Self::HeapCells => "heap cells",
-            Self::Imports => "imports",
-        };
-        Diagnostic::new(Code::Syntax, span, format!("{feature} are not supported yet"))
-    }
-
-    /// The feature that the user was writing where the grammar failed.
-    fn at(tokens: &Tokens, failure: &Failure) -> Option<(Self, Span)> {
-        use Token::*;
-        let before = failure.at.saturating_sub(1);
-        if tokens.kind(before) == Null && failure.tokens.contains(OpenParen) {
-            return Some((Self::HeapCells, tokens.spans[before]));
-        }
-        let feature = match tokens.kind(failure.at) {
-            _ if wants_name(failure) => return None,
-            Class | New | This | Scope | Scoped | Emits | Asserts | Permits => Self::Classes,
-            Dot if tokens.kind(failure.at + 1).is_name() => Self::Classes,
-            Question if tokens.kind(before).is_name() => Self::Classes,
-            Const | Heap | Live => Self::HeapCells,
-            Star if failure.phrase.is_some() && tokens.kind(before) != Star => Self::HeapCells,
-            Import => Self::Imports,
-            _ => return None,
-        };
-        Some((feature, tokens.spans[failure.at]))
-    }
-}
-
 pub fn explain(tokens: &Tokens, mut failures: Vec<Failure>) -> Vec<Diagnostic> {
     failures.sort_by_key(|failure| failure.at);
     failures.dedup_by_key(|failure| failure.at);
     failures.truncate(limits::ERRORS);
 
-    let (mut errors, mut planned, mut previous) = (Vec::new(), Vec::new(), None);
+    let (mut errors, mut previous) = (Vec::new(), None);
     for failure in &failures {
         let item = (0..failure.at).rfind(|&at| tokens.starts_item(at));
         // After an error, braces may be miscounted to the end of the item.
         let follows_from_previous =
             previous.is_some_and(|at| item <= Some(at)) && tokens.starts_item(failure.at);
         previous = Some(failure.at);
-        if let Some((feature, span)) = Planned::at(tokens, failure) {
-            if !planned.contains(&feature) {
-                planned.push(feature);
-                errors.push(feature.error(span));
-            }
+        if tokens.kind(failure.at) == Token::Import && !wants_name(failure) {
+            let span = tokens.spans[failure.at];
+            errors.push(Diagnostic::new(Code::Syntax, span, "imports are not supported yet"));
         } else if !follows_from_previous && tokens.kind(failure.at) != Token::Unreadable {
             let in_core = item.is_some_and(|at| tokens.kind(at + 1) == Token::DoubleColon);
             let mut error = unexpected(tokens, failure);
@@ -127,6 +86,11 @@ fn hint(tokens: &Tokens, failure: &Failure, in_core: bool) -> Option<String> {
         }
         Semicolon if wants(In) => "a step of core form ends in `in`",
         Return if in_core => "core form returns with `ret (…)`",
+        _ if before == Permits || before == Colon && wants(OpenBracket) => {
+            "a protocol stands in square brackets, as in `[open read* close]`"
+        }
+        _ if before == Heap => "a heap clause reads `heap <= E`",
+        _ if before == Const => "`const` names a cell, as in `const *p { … }`",
         Ret if !in_core => "block form returns with `return`",
         Assign if matches!(before, Plus | Minus | Star | Slash | Percent) => {
             "there is no compound assignment: write `x = x + 1;`"
@@ -149,7 +113,7 @@ fn hint(tokens: &Tokens, failure: &Failure, in_core: bool) -> Option<String> {
             "a variable that can be assigned is declared with `var`"
         }
         Semicolon if wants(OpenBrace) && wants(Requires) => {
-            "clauses take no `;`, and a function without a body is declared `extern fn`"
+            "clauses take no `;`; only an `extern fn` and a plain method go without a body"
         }
         OpenBrace if wants(Semicolon) && wants(Requires) => {
             "lemmas and host functions have no body"

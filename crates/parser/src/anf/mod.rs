@@ -8,7 +8,6 @@ mod token;
 
 use diagnostics::{Diagnostic, FileId};
 
-pub use errors::Planned;
 pub use lexer::is_name;
 
 /// Parses one file, or reports its syntax errors in source order.

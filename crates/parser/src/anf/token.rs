@@ -67,7 +67,8 @@ tokens! {
     }
     contextual {
         Join "join"  Loop "loop"  Leave "leave"  Continue "continue"  Implied "implied"
-        Infinity "infinity"
+        Infinity "infinity"  Extends "extends"  Effects "effects"  Field "field"
+        Private "private"  Enter "enter"  Finally "finally"
     }
     symbols {
         Semicolon ";"  Comma ","  OpenParen "("  CloseParen ")"  OpenBracket "["  CloseBracket "]"

@@ -21,7 +21,7 @@ impl Compiled {
     pub fn run(&self, args: &str, script: &Script, options: &Options) -> Run {
         let entry = self.program.find("main").expect("a `main`");
         let (main, args) = (&self.program[entry], serde_json::from_str(args).expect("JSON"));
-        let args = json::decode_tuple(&args, main, &main.params, true).expect("arguments");
+        let args = json::decode_tuple(&args, main, &main.params, &self.program).expect("arguments");
         let machine = Machine::new(&self.program).with_memory(4 << 20);
         machine.run(entry, args, &mut script.world(), options)
     }

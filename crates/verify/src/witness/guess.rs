@@ -1,9 +1,9 @@
 //! Small random inputs, from a fixed seed. They find what solvers are bad at: products, strings,
 //! and faults after many turns.
 
-use anf::{Atom, Function, Program, StatementKind};
+use anf::{Atom, Function, Program, StatementKind, Type};
 use fastrand::Rng;
-use logic::{Bag, Int, Interpretation, OrderedSet, Sort, Term, Text, Value};
+use logic::{Bag, Int, Interpretation, OrderedSet, Reference, Sort, Term, Text, Value};
 use runtime::World;
 
 use super::Hunt;
@@ -16,7 +16,8 @@ const WORDS: [&str; 6] = ["a", "b", "", "ab", "c", "ba"];
 /// Few random inputs meet a `requires`, so most trials vary the latest that did.
 pub(super) fn at_random(hunt: &mut Hunt, trials: usize) {
     let mut dice = Dice::new(hunt);
-    let params = &hunt.task.program[hunt.root].params;
+    let root = &hunt.task.program[hunt.root];
+    let params = &root.params;
     let mut allowed: Option<Vec<Value>> = None;
     for trial in 0..trials {
         let is_spent =
@@ -24,13 +25,17 @@ pub(super) fn at_random(hunt: &mut Hunt, trials: usize) {
         if hunt.wanted.is_empty() || is_spent {
             return;
         }
+        (dice.last_id, dice.stride) = (0, 1);
         dice.reach = 2 + (trial % 600) / 100;
-        let mut args: Vec<_> = params.iter().map(|param| dice.value(param.sort)).collect();
+        let mut args: Vec<_> =
+            params.iter().map(|param| dice.typed(root.local(*param).ty)).collect();
         if let Some(earlier) = allowed.as_ref().filter(|_| trial % 4 != 0) {
             let kept = args.iter_mut().zip(earlier).filter(|_| dice.rng.usize(..params.len()) >= 2);
             kept.for_each(|(arg, old)| *arg = old.clone());
         }
         let refused = hunt.refused.get();
+        // The hosts' objects are numbered well past those that the run makes.
+        dice.stride = 1_000_000;
         hunt.keep(hunt.attempt(&args, &mut dice, &Interpretation::new(), FUEL));
         if hunt.refused.get() == refused {
             allowed = Some(args);
@@ -38,7 +43,11 @@ pub(super) fn at_random(hunt: &mut Hunt, trials: usize) {
     }
 }
 
-struct Dice {
+struct Dice<'p> {
+    program: &'p Program,
+    last_id: u64,
+    /// How far apart the ids of objects lie.
+    stride: u64,
     rng: Rng,
     /// How far from zero small numbers and lengths go.
     reach: usize,
@@ -46,8 +55,8 @@ struct Dice {
     words: Vec<Text>,
 }
 
-impl Dice {
-    fn new(hunt: &Hunt) -> Self {
+impl<'p> Dice<'p> {
+    fn new(hunt: &Hunt<'_, 'p>) -> Self {
         let constants = constants(hunt);
         let around = |n: &Int| [-1, 0, 1].map(|step| n + &Int::from(step));
         let numbers = constants.iter().filter_map(|constant| constant.as_int()).flat_map(around);
@@ -66,6 +75,9 @@ impl Dice {
         let words: OrderedSet<_> =
             literals.iter().map(|&literal| literal.clone()).chain(parts).collect();
         Self {
+            program: hunt.task.program,
+            last_id: 0,
+            stride: 1,
             rng: Rng::with_seed(0),
             reach: 2,
             numbers: numbers.chain(inf).collect(),
@@ -73,9 +85,25 @@ impl Dice {
         }
     }
 
+    /// An object is of any class that fits, and differs from all others in the run.
+    fn typed(&mut self, ty: Type) -> Value {
+        let Type::Object { class, nullable } = ty else { return self.value(ty.sort()) };
+        if nullable && self.rng.bool() {
+            return Value::NULL;
+        }
+        let classes: Vec<_> = self.program.subclasses(class).collect();
+        let class = self
+            .rng
+            .choice(classes)
+            .map(|class| self.program.classes[class.0].name.as_str().into());
+        self.last_id += self.stride;
+        Value::Ref(Reference { id: self.last_id, class })
+    }
+
     fn value(&mut self, sort: Sort) -> Value {
         match sort {
             Sort::Unit => Value::Unit,
+            Sort::Ref => Value::reference(self.rng.u64(..3)),
             Sort::Bool => Value::Bool(self.rng.bool()),
             Sort::Int => Value::Int(self.number()),
             Sort::Str | Sort::Res => Value::Str(self.word()),
@@ -108,9 +136,9 @@ impl Dice {
     }
 }
 
-impl World for Dice {
+impl World for Dice<'_> {
     fn answer(&mut self, host: &Function, _: &[Value]) -> Vec<Value> {
-        host.results.iter().map(|result| self.value(result.sort)).collect()
+        host.results.iter().map(|result| self.typed(host.local(*result).ty)).collect()
     }
 
     fn deny(&mut self, request: &Bag) -> Bag {

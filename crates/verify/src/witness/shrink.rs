@@ -29,7 +29,7 @@ fn weight(witness: &Witness) -> (usize, Int, String) {
     fn add(value: &Value, total: &mut (usize, Int, String)) {
         total.0 += 1;
         match value {
-            Value::Unit | Value::Bool(false) => {}
+            Value::Unit | Value::Bool(false) | Value::Ref(_) => {}
             Value::Bool(true) => add(&Value::Unit, total),
             Value::Int(Int::Inf) => total.0 += 1,
             Value::Int(n) => {
@@ -101,7 +101,7 @@ fn simpler_inputs(witness: &Witness) -> impl Iterator<Item = Inputs> {
 
 fn simpler(value: &Value) -> Vec<Value> {
     match value {
-        Value::Unit | Value::Bool(false) => Vec::new(),
+        Value::Unit | Value::Bool(false) | Value::Ref(_) => Vec::new(),
         Value::Bool(true) => vec![Value::Bool(false)],
         Value::Int(n) => simpler_numbers(n).map(Value::Int).collect(),
         Value::Str(_) => vec![Value::str("a")],

@@ -2,20 +2,25 @@
 
 use chumsky::prelude::*;
 
-use super::{Grammar, Rule, token, tuple, unlisted};
-use crate::anf::ast::{Block, ClauseKind, LoopHead, Statement, StatementKind};
+use super::{Failure, Grammar, Rule, only_if, token, tuple, unlisted};
+use crate::anf::ast::{Block, ClauseKind, ExprKind, LoopHead, Statement, StatementKind};
 use crate::anf::token::Token;
 
 impl<'t> Grammar<'t> {
     pub(super) fn block(&'t self) -> Rule<'t, Block> {
         recursive(|block| {
             let block = block.boxed();
-            let statement = choice([self.simple(), self.branch(block.clone()), self.repeat(block)])
-                .labelled("a statement")
-                .map(Some)
-                // A stray `;`, as after a block, is harmless.
-                .or(unlisted(Token::Semicolon).map(|()| None))
-                .recover_with(via_parser(self.skip_statement().map(|()| None)));
+            let statement = choice([
+                self.simple(),
+                self.branch(block.clone()),
+                self.region(block.clone()),
+                self.repeat(block),
+            ])
+            .labelled("a statement")
+            .map(Some)
+            // A stray `;`, as after a block, is harmless.
+            .or(unlisted(Token::Semicolon).map(|()| None))
+            .recover_with(via_parser(self.skip_statement().map(|()| None)));
             let close = token(Token::CloseBrace).recover_with(via_parser(empty()));
             let statements = statement.repeated().collect::<Vec<_>>();
             let whole = token(Token::OpenBrace).ignore_then(statements).then_ignore(close);
@@ -41,15 +46,43 @@ impl<'t> Grammar<'t> {
 
         let assert = token(Token::Assert).ignore_then(expr.clone()).map(StatementKind::Assert);
         let finish = token(Token::Return).ignore_then(expr.clone().or_not());
+        // Any other target is left for the `;` to stumble over, which explains it best.
+        let kind_at = |at: usize| self.tokens.kind(at);
+        let of_cell = only_if(move |at, _| kind_at(at) == Token::Star);
+        let of_field = only_if(move |at, _| kind_at(at.saturating_sub(2)) == Token::Dot);
+        let stored = unlisted(Token::Assign).ignore_then(expr.clone());
+        let of_cell = of_cell.ignore_then(expr.clone()).then(stored.clone().or_not());
+        let effect =
+            of_cell.or(expr.then(of_field.ignore_then(stored).or_not())).map(|parts| match parts {
+                (target, Some(value)) => StatementKind::Store { target: target.into(), value },
+                (expr, None) => StatementKind::Expr(expr),
+            });
         let kind = choice([
             declare.boxed(),
             assign.boxed(),
             assert.boxed(),
             finish.map(StatementKind::Return).boxed(),
-            expr.map(StatementKind::Expr).boxed(),
+            effect.boxed(),
         ]);
         let statement = self.spanned(kind).map(|(kind, span)| Statement { kind, span });
         statement.then_ignore(token(Token::Semicolon)).boxed()
+    }
+
+    /// `scope` and `const`
+    fn region(&'t self, block: Rule<'t, Block>) -> Rule<'t, Statement> {
+        let call = self.expr().try_map(|expr, span: SimpleSpan| match expr.kind {
+            ExprKind::Method(call) => Ok(call),
+            _ => Err(Failure {
+                phrase: Some("a call of a scoped method"),
+                ..Failure::at(span.start)
+            }),
+        });
+        let scope = self.spanned(token(Token::Scope).ignore_then(call)).then(block.clone());
+        let scope = scope.map(|((call, span), body)| (StatementKind::Scope { call, body }, span));
+        let pointer = token(Token::Const).then(token(Token::Star)).ignore_then(self.expr());
+        let constant = (self.spanned(pointer).then(block))
+            .map(|((pointer, span), body)| (StatementKind::Const { pointer, body }, span));
+        scope.or(constant).map(|(kind, span)| Statement { kind, span }).boxed()
     }
 
     fn branch(&'t self, block: Rule<'t, Block>) -> Rule<'t, Statement> {

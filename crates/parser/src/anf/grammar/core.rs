@@ -2,8 +2,11 @@
 
 use chumsky::prelude::*;
 
+use super::expr::member;
 use super::{Grammar, Rule, token, tuple, unlisted};
-use crate::anf::ast::{Bound, ClauseKind, Core, Exit, ExitKind, Expr, ExprKind, Jump, Step};
+use crate::anf::ast::{
+    Bound, ClauseKind, Core, Exit, ExitKind, Expr, ExprKind, Jump, MethodCall, Step,
+};
 use crate::anf::token::Token;
 
 impl<'t> Grammar<'t> {
@@ -24,7 +27,7 @@ impl<'t> Grammar<'t> {
 
     fn value(&'t self) -> Rule<'t, Expr> {
         let unit = token(Token::OpenParen).then(token(Token::CloseParen));
-        let kind = (self.name().map(|name| ExprKind::Name(name.text)))
+        let kind = (self.variable().map(|name| ExprKind::Name(name.text)))
             .or(self.literal())
             .or(unit.map(|_| ExprKind::Tuple(Vec::new())));
         self.nodes(kind.labelled("a variable or a constant").boxed())
@@ -49,13 +52,31 @@ impl<'t> Grammar<'t> {
 
         // `loop ()` is a call only if `in` follows.
         let value = choice(
-            [self.spanned(call), join.boxed(), repeat.boxed()]
+            [self.spanned(call), join.boxed(), repeat.boxed(), self.spanned(self.on_object())]
                 .map(|value| value.then_ignore(end.clone()).boxed()),
         );
         let bind = group((token(Token::Let), tuple(self.binder()), token(Token::Assign), value))
             .map(|((), binders, (), (value, span))| Step::Let { binders, value, span });
         let assert = self.expr().delimited_by(token(Token::Assert), end).map(Step::Assert);
         bind.or(assert).boxed()
+    }
+
+    fn on_object(&'t self) -> Rule<'t, Bound> {
+        let object = self.nodes(self.variable().map(|name| ExprKind::Name(name.text)).boxed());
+        let dotted = object.then_ignore(unlisted(Token::Dot)).then(self.name());
+        let scope = unlisted(Token::Scope).ignore_then(dotted.clone()).then(tuple(self.value()));
+        let scope = scope.map(|((receiver, method), args)| {
+            Bound::Scope(MethodCall { receiver: receiver.into(), method, args })
+        });
+        let used = dotted.then(self.arguments(self.value()));
+        let used =
+            self.nodes(used.map(|((object, name), args)| member(object, name, args)).boxed());
+        let value = unlisted(Token::Assign).ignore_then(self.value()).or_not();
+        let used = used.then(value).map(|(target, value)| match value {
+            Some(value) => Bound::Store(Box::new([target, value])),
+            None => Bound::Member(target),
+        });
+        choice((scope, used, self.nodes(self.creation(self.value())).map(Bound::Member))).boxed()
     }
 
     fn exit(&'t self, core: Rule<'t, Box<Core>>) -> Rule<'t, Exit> {

@@ -5,20 +5,22 @@ use diagnostics::Span;
 
 use super::operators::{infix, is_infix};
 use super::{Grammar, Rule, list, one, only_if, token, tuple, unlisted};
-use crate::anf::ast::{Expr, ExprKind, Literal, Name, Quantifier};
+use crate::anf::ast::{Expr, ExprKind, Literal, MethodCall, Name, Quantifier};
 use crate::anf::token::{Token, TokenSet};
 use crate::limits;
 
-/// What stands in the square brackets after an array.
+/// What follows an array in square brackets, or an object after a dot.
 enum Subscript {
     Index(Expr),
     Update(Expr, Expr),
     Slice(Option<Expr>, Option<Expr>),
+    Member(Name, Option<Vec<Expr>>),
 }
 
 impl Subscript {
     fn of(self, array: Expr) -> ExprKind {
         match self {
+            Self::Member(name, args) => member(array, name, args),
             Self::Index(index) => ExprKind::Index(Box::new([array, index])),
             Self::Update(index, value) => ExprKind::Update(Box::new([array, index, value])),
             Self::Slice(from, to) => ExprKind::Slice {
@@ -27,6 +29,14 @@ impl Subscript {
                 to: to.map(Box::new),
             },
         }
+    }
+}
+
+/// A call of a method, or without `args` a field.
+pub(super) fn member(object: Expr, name: Name, args: Option<Vec<Expr>>) -> ExprKind {
+    match args {
+        Some(args) => ExprKind::Method(MethodCall { receiver: object.into(), method: name, args }),
+        None => ExprKind::Field(object.into(), name),
     }
 }
 
@@ -62,6 +72,7 @@ impl<'t> Grammar<'t> {
         let prefix = one(TokenSet::default(), |token, at| {
             let apply: fn(Box<Expr>) -> ExprKind = match token {
                 Token::Not => ExprKind::Not,
+                Token::Star => ExprKind::Load,
                 Token::Minus if self.tokens.kind(at + 1) != Token::Int => ExprKind::Negate,
                 _ => return None,
             };
@@ -86,24 +97,41 @@ impl<'t> Grammar<'t> {
         let upto = token(Token::DotDot).ignore_then(expr.clone().or_not()).boxed();
         let value = token(Token::Becomes).ignore_then(expr.clone());
         let after_index = value.map(Ok).or(upto.clone().map(Err)).or_not();
+        let member =
+            unlisted(Token::Dot).ignore_then(self.name()).then(self.arguments(expr.clone()));
         let indexed = expr.then(after_index).map(|(index, rest)| match rest {
             None => Subscript::Index(index),
             Some(Ok(value)) => Subscript::Update(index, value),
             Some(Err(to)) => Subscript::Slice(Some(index), to),
         });
         let inside = upto.map(|to| Subscript::Slice(None, to)).or(indexed);
-        self.spanned(inside.delimited_by(unlisted(Token::OpenBracket), token(Token::CloseBracket)))
+        let inside = inside.delimited_by(unlisted(Token::OpenBracket), token(Token::CloseBracket));
+        self.spanned(inside.or(member.map(|(name, args)| Subscript::Member(name, args))))
+    }
+
+    /// A list in parentheses, if one follows.
+    pub(super) fn arguments(&'t self, value: Rule<'t, Expr>) -> Rule<'t, Option<Vec<Expr>>> {
+        let opens = only_if(|at, _| self.tokens.kind(at) == Token::OpenParen);
+        opens.ignore_then(tuple(value)).or_not().boxed()
+    }
+
+    /// `new C(…)`
+    pub(super) fn creation(&'t self, value: Rule<'t, Expr>) -> Rule<'t, ExprKind> {
+        let class = unlisted(Token::New).ignore_then(self.name());
+        class.then(tuple(value)).map(|(class, args)| ExprKind::New(class, args)).boxed()
     }
 
     fn primary(&'t self, expr: Rule<'t, Expr>) -> Rule<'t, Expr> {
         let parts = tuple(expr.clone());
-        let args =
-            only_if(|at, _| self.tokens.kind(at) == Token::OpenParen).ignore_then(parts.clone());
-        let named = self.name().then(args.or_not()).map(|(name, args)| match args {
+        let args = self.arguments(expr.clone());
+        let named = self.variable().then(args.clone()).map(|(name, args)| match args {
             Some(args) => ExprKind::Call(name, args),
             None => ExprKind::Name(name.text),
         });
-        let null = self.word(Token::Null).then(parts.clone());
+        let null = self.word(Token::Null).then(args).map(|(name, args)| match args {
+            Some(args) => ExprKind::Call(name, args),
+            None => ExprKind::Null,
+        });
         let entry = expr.clone().then_ignore(token(Token::Colon)).then(expr.clone());
         let entry = entry.map(<[Expr; 2]>::from).boxed();
         let kind = choice([
@@ -111,8 +139,10 @@ impl<'t> Grammar<'t> {
             self.literal(),
             parts.map(ExprKind::Tuple).boxed(),
             list(Token::OpenBrace, entry, Token::CloseBrace).map(ExprKind::Multiset).boxed(),
+            self.creation(expr.clone()),
             list(Token::OpenBracket, expr, Token::CloseBracket).map(ExprKind::Array).boxed(),
-            null.map(|(name, args)| ExprKind::Call(name, args)).boxed(),
+            null.boxed(),
+            unlisted(Token::Live).map(|()| ExprKind::Live).boxed(),
         ]);
         self.nodes(kind.boxed())
     }

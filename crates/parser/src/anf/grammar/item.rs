@@ -10,7 +10,7 @@ impl<'t> Grammar<'t> {
     pub(super) fn file(&'t self) -> Rule<'t, File> {
         let infinity = group([Token::Use, Token::Infinity, Token::Semicolon].map(token));
         let infinity = infinity.map(|_| Item::UseInfinity).boxed();
-        let item = choice([self.function(), self.spec(), self.axiom(), infinity])
+        let item = choice([self.function(), self.class(), self.spec(), self.axiom(), infinity])
             .labelled("an item, such as `fn`")
             .map(Some)
             .recover_with(via_parser(self.skip_item().map(|()| None)));
@@ -21,10 +21,8 @@ impl<'t> Grammar<'t> {
     }
 
     fn function(&'t self) -> Rule<'t, Item> {
-        let results = token(Token::Arrow).ignore_then(tuple(self.param())).boxed();
         let named = |keyword| token(keyword).ignore_then(self.name());
-        let signature =
-            self.signature(results.clone().or_not().map(Option::unwrap_or_default).boxed());
+        let signature = self.block_signature();
 
         let block = group((named(Token::Fn), signature.clone(), self.block().map(Body::Block)));
         let host = group((
@@ -37,8 +35,7 @@ impl<'t> Grammar<'t> {
             self.signature(empty().map(|()| Vec::new()).boxed()),
             token(Token::Semicolon).map(|()| Body::Lemma),
         ));
-        let forms =
-            choice([block.boxed(), host.boxed(), lemma.boxed(), self.core_function(results)]);
+        let forms = choice([block.boxed(), host.boxed(), lemma.boxed(), self.core_function()]);
         (token(Token::Pub).or_not().then(forms))
             .map(|(public, (name, signature, body))| {
                 Item::Function(Function { name, public: public.is_some(), signature, body })
@@ -46,22 +43,44 @@ impl<'t> Grammar<'t> {
             .boxed()
     }
 
-    fn core_function(&'t self, results: Rule<'t, Vec<Param>>) -> Rule<'t, (Name, Signature, Body)> {
+    fn core_function(&'t self) -> Rule<'t, (Name, Signature, Body)> {
         // A name with no `::` is more likely a misspelt keyword than the start of core form.
         let starts = only_if(|at, _| self.tokens.kind(at + 1) == Token::DoubleColon);
         let name = starts.ignore_then(self.name()).then_ignore(token(Token::DoubleColon));
         let body = token(Token::Ellipsis).map(|()| Body::Host).or(self.core().map(Body::Core));
         let body = body.delimited_by(token(Token::Lambda), token(Token::Colon));
-        group((name, body, self.signature(results), unlisted(Token::Semicolon).or_not()))
+        group((name, body, self.signature(self.results()), unlisted(Token::Semicolon).or_not()))
             .map(|(name, body, signature, _)| (name, signature, body))
             .boxed()
     }
 
-    fn signature(&'t self, results: Rule<'t, Vec<Param>>) -> Rule<'t, Signature> {
-        let keyword = (token(Token::Requires).to(ClauseKind::Requires))
-            .or(token(Token::Ensures).to(ClauseKind::Ensures));
-        group((tuple(self.param()), results, self.clauses(keyword.boxed())))
-            .map(|(params, results, (clauses, end))| Signature { params, results, clauses, end })
+    fn results(&'t self) -> Rule<'t, Vec<Param>> {
+        token(Token::Arrow).ignore_then(tuple(self.param())).boxed()
+    }
+
+    /// One that may leave out its results.
+    pub(super) fn block_signature(&'t self) -> Rule<'t, Signature> {
+        self.signature(self.results().or_not().map(Option::unwrap_or_default).boxed())
+    }
+
+    pub(super) fn signature(&'t self, results: Rule<'t, Vec<Param>>) -> Rule<'t, Signature> {
+        let keyword = choice((
+            token(Token::Requires).to(ClauseKind::Requires),
+            token(Token::Ensures).to(ClauseKind::Ensures),
+            unlisted(Token::Heap).then(token(Token::AtMost)).to(ClauseKind::Heap),
+        ));
+        let clause = self.clause(keyword.boxed()).map(Ok).or(self.usage().map(Err));
+        group((tuple(self.param()), results, clause.repeated().collect::<Vec<_>>(), self.gap()))
+            .map(|(params, results, all, end)| {
+                let (mut clauses, mut usages) = (Vec::new(), Vec::new());
+                for clause in all {
+                    match clause {
+                        Ok(clause) => clauses.push(clause),
+                        Err(usage) => usages.push(usage),
+                    }
+                }
+                Signature { params, results, clauses, usages, end }
+            })
             .boxed()
     }
 

@@ -2,10 +2,12 @@
 //! linear time. Positions are indexes of tokens until a node is built.
 
 mod block;
+mod class;
 mod core;
 mod expr;
 mod item;
 mod operators;
+mod protocol;
 mod recovery;
 
 use std::cell::Cell;
@@ -166,12 +168,18 @@ impl<'t> Grammar<'t> {
             .boxed()
     }
 
+    fn variable(&'t self) -> Rule<'t, Name> {
+        self.name().or(self.word(Token::This)).boxed()
+    }
+
     fn ty(&'t self) -> Rule<'t, Type> {
         let multiset = unlisted(Token::OpenBrace).then(token(Token::CloseBrace)).or_not();
         let dimension = unlisted(Token::OpenBracket).then(token(Token::CloseBracket));
-        self.spanned(self.name().then(multiset).then(dimension.repeated().count()))
-            .map(|(((base, braces), dimensions), span)| Type {
+        let nullable = unlisted(Token::Question).or_not();
+        self.spanned(group((self.name(), nullable, multiset, dimension.repeated().count())))
+            .map(|((base, question, braces, dimensions), span)| Type {
                 base,
+                nullable: question.is_some(),
                 multiset: braces.is_some(),
                 dimensions,
                 span,
@@ -190,13 +198,12 @@ impl<'t> Grammar<'t> {
         self.name().then(ty.or_not()).map(|(name, ty)| Binder { name, ty }).boxed()
     }
 
-    /// Any number of clauses that start with a `keyword`, and the place after them.
-    fn clauses(&'t self, keyword: Rule<'t, ClauseKind>) -> Rule<'t, (Vec<Clause>, Span)> {
-        let clause = keyword.then(self.expr()).map(|(kind, formula)| Clause { kind, formula });
-        clause.repeated().collect().then(self.gap()).boxed()
+    fn clause(&'t self, keyword: Rule<'t, ClauseKind>) -> Rule<'t, Clause> {
+        keyword.then(self.expr()).map(|(kind, formula)| Clause { kind, formula }).boxed()
     }
 
     fn invariants(&'t self, keyword: Rule<'t, ClauseKind>) -> Rule<'t, Invariants> {
-        self.clauses(keyword).map(|(clauses, end)| Invariants { clauses, end }).boxed()
+        let clauses = self.clause(keyword).repeated().collect();
+        clauses.then(self.gap()).map(|(clauses, end)| Invariants { clauses, end }).boxed()
     }
 }
