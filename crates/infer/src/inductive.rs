@@ -10,6 +10,8 @@ use prover::{Doubt, Prover, Session, refutation};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::guess::weakenings;
+
 /// `changed` are the functions whose guesses were added or taken away since all last held.
 /// Gives every function whose guesses have changed in the end.
 pub(crate) fn keep_largest(
@@ -20,8 +22,10 @@ pub(crate) fn keep_largest(
     let readers = Readers::new(annotated);
     let mut all_changed = changed.clone();
 
+    let mut lean = annotated.clone();
     while !changed.is_empty() {
-        let broken = |id| unproved(prover, &annotated.conditions(id), Obligation::is_inferred);
+        lean = without_weakenings(annotated);
+        let broken = |id| unproved(prover, &lean.conditions(id), Obligation::is_inferred);
         let broken: Vec<_> = readers.of(&changed).into_par_iter().flat_map_iter(broken).collect();
         let mut dropped = BTreeMap::<_, FxHashSet<_>>::new();
         for (owner, clause) in broken.into_iter().filter_map(|obligation| obligation.clause) {
@@ -33,7 +37,29 @@ pub(crate) fn keep_largest(
         changed = dropped.into_keys().collect();
         all_changed.extend(&changed);
     }
+    *annotated = lean;
     all_changed
+}
+
+/// A guess that a stronger one implies would only weigh on the solver. It gets its turn if that
+/// one is dropped.
+fn without_weakenings(annotated: &Annotated) -> Annotated {
+    let mut lean = annotated.clone();
+    for id in annotated.program().function_ids() {
+        let mut formulas: Vec<_> =
+            guesses(annotated, id).iter().map(|clause| (clause.span, clause.formula)).collect();
+        formulas
+            .sort_by_key(|(_, formula)| (*formula.op() == Op::Implies, *formula.op() != Op::Eq));
+        let (mut kept, mut implied) = (FxHashSet::default(), FxHashSet::default());
+        for (span, formula) in formulas {
+            if !implied.contains(&(span, formula)) {
+                kept.insert((span, formula));
+                implied.extend(weakenings(formula).into_iter().map(|weaker| (span, weaker)));
+            }
+        }
+        lean.retain_inferred(id, |clause| kept.contains(&(clause.span, clause.formula)));
+    }
+    lean
 }
 
 /// The inferred clauses of a function: its contract's, its loops' and its assertions.

@@ -1,11 +1,13 @@
 //! Guesses contracts and invariants. Untrusted: all that it finds is checked as if written.
 //!
 //! A small helper is its own summary. For loops, recursion and large helpers, `guess` proposes
-//! clauses from the program itself, and `inductive` keeps the largest set that proves itself.
+//! clauses from the program itself, `observe` drops those that a run refutes, and
+//! `inductive` keeps the largest set that proves itself.
 
 mod guess;
 mod inductive;
 mod minimal;
+mod observe;
 mod transparent;
 
 use anf::Program;
@@ -39,6 +41,7 @@ fn infer_with(program: &Program, prover: &Prover, transparent: transparent::Help
         .function_ids()
         .filter(|&id| !inductive::guesses(&annotated, id).is_empty())
         .collect();
+    observe::drop_refuted(&mut annotated, &guessed);
     inductive::keep_largest(&mut annotated, prover, guessed);
     annotated
 }

@@ -4,6 +4,7 @@ mod builtins;
 mod cells;
 mod clauses;
 mod code;
+mod dice;
 mod flatten;
 pub mod json;
 mod machine;
@@ -15,6 +16,7 @@ mod policy;
 mod store;
 mod world;
 
+pub use dice::Dice;
 pub use machine::{Machine, Options};
 pub use outcome::{Event, Outcome, Run, Trap};
 pub use policy::{Policy, Quotas};

@@ -15,6 +15,7 @@ use logic::{OrderedSet, Term, Var};
 use crate::transparent::Helpers;
 use contracts::Summary;
 pub(crate) use form::weight;
+pub(crate) use templates::weakenings;
 use walk::{Body, Call};
 
 /// How many candidates one loop or one side of a contract may have.

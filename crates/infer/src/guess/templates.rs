@@ -23,6 +23,32 @@ pub(super) fn relations(sum: &Linear, sort: Sort, signs: &[Sign]) -> Vec<Term> {
     claims
 }
 
+/// The other candidates that come with `claim`, and add nothing while it stands.
+pub(crate) fn weakenings(claim: Term) -> Vec<Term> {
+    let (guard, relation) = match (claim.op(), claim.args()) {
+        (Op::Implies, &[guard, relation]) => (guard, relation),
+        _ => (Term::bool(true), claim),
+    };
+    let (signs, a, b) = match (relation.op(), relation.args()) {
+        (Op::Eq, &[a, b]) if form::is_additive(a.sort()) => (ANY_SIGN, a, b),
+        (Op::Le | Op::Include, &[a, b]) => (&[Sign::AtLeastZero][..], a, b),
+        _ => return Vec::new(),
+    };
+    let mut weaker = relations(&form::minus(form::form(b), &form::form(a)), a.sort(), signs);
+    // Without the cancelling that forms do, which an implication's guard may depend on.
+    weaker.extend(
+        signs
+            .get(1)
+            .map(|_| [a.at_most(b), b.at_most(a)].map(|part| guard.implies(part)))
+            .into_iter()
+            .flatten(),
+    );
+    weaker.retain(|&each| {
+        each != claim && (guard.as_bool().is_some() || each.args().first() == Some(&guard))
+    });
+    weaker
+}
+
 /// What the partial terms in `claim` need, unless that is likely to hold anyway.
 fn doubtful_domain(claim: Term) -> Option<Term> {
     let is_doubtful = |term: &Term| match (term.op(), term.args()) {

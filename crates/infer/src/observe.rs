@@ -1,0 +1,194 @@
+//! Drops the guesses that a run refutes. A few dozen runs cost less than one solver call, and
+//! leave the solver little but true guesses. None that could be proved is lost.
+//!
+//! The program is run with a call of a made-up host function wherever guesses fall due.
+
+use std::collections::BTreeSet;
+
+use anf::{Atom, Block, Body, Callee, Clause, ExitKind, Function, FunctionId, Origin, Program};
+use anf::{Statement, StatementKind};
+use effects::Annotated;
+use logic::{Bag, Evaluator, OrderedSet, SpecFn, Stuck, Term, Value, Var};
+use runtime::{Dice, Machine, Options, Outcome, World};
+use rustc_hash::FxHashSet;
+
+use crate::inductive::Readers;
+
+const TRIALS: usize = 120;
+const OPTIONS: Options = Options { fuel: Some(200), interpretation: None };
+const RUN_BYTES: usize = 1 << 20;
+/// A place that has been passed this often without news has little more to tell.
+const MOST_QUIET_VISITS: usize = 150;
+
+/// Guesses that fall due together.
+struct Checkpoint {
+    owner: FunctionId,
+    /// The variables whose values the host function is given.
+    vars: Vec<Var>,
+    standing: Vec<Term>,
+    quiet_visits: usize,
+}
+
+pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<FunctionId>) {
+    if guessed.is_empty() {
+        return;
+    }
+    let _span = tracing::info_span!("observe").entered();
+    let (watched, mut checkpoints) = with_checkpoints(annotated.program(), guessed);
+    let machine = Machine::new(&watched).unrecorded().with_memory(RUN_BYTES);
+    let mut refuted = FxHashSet::default();
+    for root in Readers::new(annotated).of(guessed).into_iter().filter(|&id| annotated.is_root(id))
+    {
+        let dice = Dice::new(annotated.program(), annotated.calls(), root);
+        let mut observer = Observer {
+            dice,
+            specs: &watched.specs,
+            checkpoints: &mut checkpoints,
+            broken: Vec::new(),
+        };
+        for _ in 0..TRIALS {
+            let args = observer.dice.arguments();
+            let run = machine.run(root, args.clone(), &mut observer, &OPTIONS);
+            let broken = std::mem::take(&mut observer.broken);
+            // A run that may have broken an assumption shows nothing.
+            if !run.assumed && !matches!(run.outcome, Outcome::Refused(_)) {
+                observer.dice.allow(args);
+                for (at, formula) in broken {
+                    observer.checkpoints[at].standing.retain(|&each| each != formula);
+                    refuted.insert((observer.checkpoints[at].owner, formula));
+                }
+            }
+        }
+    }
+    for &owner in guessed {
+        annotated.retain_inferred(owner, |clause| !refuted.contains(&(owner, clause.formula)));
+    }
+}
+
+struct Observer<'a> {
+    dice: Dice<'a>,
+    specs: &'a [SpecFn],
+    checkpoints: &'a mut [Checkpoint],
+    /// What this run has refuted, by checkpoint.
+    broken: Vec<(usize, Term)>,
+}
+
+impl World for Observer<'_> {
+    fn answer(&mut self, host: &Function, args: &[Value]) -> Vec<Value> {
+        let Ok(at) = host.name.parse::<usize>() else { return self.dice.answer(host, args) };
+        let checkpoint = &mut self.checkpoints[at];
+        if checkpoint.quiet_visits < MOST_QUIET_VISITS {
+            let value_of =
+                |var| Some(args[checkpoint.vars.iter().position(|&each| each == var)?].clone());
+            let mut evaluator = Evaluator::new(self.specs, &value_of);
+            let is_broken = |formula: &Term| {
+                matches!(evaluator.holds(*formula), Ok(false) | Err(Stuck::OutsideDomain))
+            };
+            let before = self.broken.len();
+            self.broken.extend(
+                checkpoint.standing.iter().copied().filter(is_broken).map(|formula| (at, formula)),
+            );
+            checkpoint.quiet_visits =
+                if self.broken.len() == before { checkpoint.quiet_visits + 1 } else { 0 };
+        }
+        Vec::new()
+    }
+
+    fn deny(&mut self, request: &Bag) -> Bag {
+        self.dice.deny(request)
+    }
+}
+
+fn with_checkpoints(
+    program: &Program,
+    guessed: &BTreeSet<FunctionId>,
+) -> (Program, Vec<Checkpoint>) {
+    let mut planter = Planter { original: program, hosts: Vec::new(), checkpoints: Vec::new() };
+    let mut watched = program.clone();
+    for &id in guessed {
+        if let Body::Code(body) = &mut watched.functions[id.0].body {
+            planter.block(id, body);
+            body.statements.splice(0..0, planter.call(id, &program[id].requires, &[]));
+        }
+    }
+    watched.functions.extend(planter.hosts);
+    (watched, planter.checkpoints)
+}
+
+struct Planter<'a> {
+    original: &'a Program,
+    hosts: Vec<Function>,
+    checkpoints: Vec<Checkpoint>,
+}
+
+impl Planter<'_> {
+    fn block(&mut self, owner: FunctionId, block: &mut Block) {
+        for statement in &mut block.statements {
+            match &mut statement.kind {
+                StatementKind::Join { body, .. } => self.block(owner, body),
+                StatementKind::Loop(repeat) => {
+                    self.block(owner, &mut repeat.body);
+                    repeat.body.statements.splice(0..0, self.call(owner, &repeat.invariants, &[]));
+                }
+                StatementKind::Call { .. } | StatementKind::Assert(_) => {}
+            }
+        }
+        match &mut block.exit.kind {
+            ExitKind::Return(results) => {
+                block.statements.extend(self.call(owner, &self.original[owner].ensures, results))
+            }
+            ExitKind::If { then, otherwise, .. } => {
+                self.block(owner, then);
+                self.block(owner, otherwise);
+            }
+            ExitKind::Leave(_) | ExitKind::Continue(_) => {}
+        }
+    }
+
+    /// The call that reports the variables of the guesses among `clauses`, if there are any.
+    fn call(
+        &mut self,
+        owner: FunctionId,
+        clauses: &[Clause],
+        results: &[Atom],
+    ) -> Option<Statement> {
+        let function = &self.original[owner];
+        let guesses = clauses.iter().filter(|clause| clause.origin == Origin::Inferred);
+        let standing: Vec<_> = guesses.map(|clause| clause.formula).collect();
+        standing.first()?;
+        let vars: OrderedSet<_> = standing.iter().flat_map(|formula| formula.vars()).collect();
+        let vars: Vec<_> = vars.into_iter().filter(|&var| Some(var) != function.live).collect();
+        let atom = |var: &Var| {
+            function
+                .results
+                .iter()
+                .position(|each| each == var)
+                .map_or(Atom::Var(*var), |at| results[at])
+        };
+        let args = vars.iter().map(atom).collect();
+
+        let callee = Callee::Function(FunctionId(self.original.functions.len() + self.hosts.len()));
+        self.hosts.push(Function {
+            // No name in a program starts with a digit.
+            name: self.checkpoints.len().to_string(),
+            span: function.span,
+            public: false,
+            member: None,
+            locals: vars.iter().map(|&var| function.local(var).clone()).collect(),
+            params: vars.iter().enumerate().map(|(id, var)| Var { id, ..*var }).collect(),
+            results: Vec::new(),
+            requires: Vec::new(),
+            ensures: Vec::new(),
+            heap: Vec::new(),
+            live: None,
+            emits: Vec::new(),
+            clause_site: function.clause_site,
+            body: Body::Host,
+        });
+        self.checkpoints.push(Checkpoint { owner, vars, standing, quiet_visits: 0 });
+        Some(Statement {
+            kind: StatementKind::Call { binds: Vec::new(), callee, args },
+            span: function.span,
+        })
+    }
+}
