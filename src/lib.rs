@@ -47,6 +47,16 @@ pub fn erase(path: impl AsRef<Path>, options: &Options) -> Result<String, Report
     with_large_stack(|| text_or_report(pipeline::erase(path, options)))
 }
 
+/// Verifies a program, and gives the certificate that `resverify-check` accepts for it.
+///
+/// # Errors
+///
+/// The report, if its verdict is not [`Verdict::Verified`] or a proof cannot be written out.
+pub fn certify(path: impl AsRef<Path>, options: &Options) -> Result<String, Report> {
+    let path = path.as_ref();
+    with_large_stack(|| text_or_report(pipeline::certify(path, options)))
+}
+
 /// Gives the text of a program in core form, without verifying it.
 ///
 /// # Errors

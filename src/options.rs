@@ -57,4 +57,10 @@ impl Options {
         self.settings.dump_smt = Some(folder.into());
         self
     }
+
+    /// A folder to write each query to, with the solver's own proof and unsat core.
+    pub fn dump_proofs(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.settings.dump_proofs = Some(folder.into());
+        self
+    }
 }

@@ -1,6 +1,7 @@
 //! The way of one file through the crates, for the library and the command line alike.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 use std::{panic, thread};
 
 use anf::Program;
@@ -78,7 +79,8 @@ pub fn check_each(paths: &[PathBuf], options: &Options) -> impl Iterator<Item = 
             return FileReport::of_fault(files::name(&path), fault);
         }
         let mut options = options.clone();
-        if let Some(folder) = options.settings.dump_smt.as_mut().filter(|_| several) {
+        let verify::Settings { dump_smt, dump_proofs, .. } = &mut options.settings;
+        for folder in dump_smt.iter_mut().chain(dump_proofs).filter(|_| several) {
             // Files may share their own names as well as those of their functions.
             folder.push(format!(
                 "{}-{}",
@@ -94,6 +96,22 @@ pub fn erase(path: &Path, options: &Options) -> Made<String> {
     let Made { report, product } = verified(path, options);
     let _span = tracing::info_span!("erase").entered();
     Made { report, product: product.map(|program| anf::print(&emit::erase(&program))) }
+}
+
+pub fn certify(path: &Path, options: &Options) -> Made<String> {
+    let Made { mut report, product } = compile(path);
+    let product = product.and_then(|program| {
+        let (start, mut settings) = (Instant::now(), options.settings.clone());
+        let analysis = verify::analyse(&program, &report.sources, &settings);
+        report.findings = analysis.findings;
+        if report.findings.verdict() != Verdict::Verified {
+            return None;
+        }
+        settings.timeout = settings.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
+        let certificate = certify::certify(&program, &analysis.annotated, &settings);
+        certificate.map_err(|failures| report.findings.diagnostics.extend(failures)).ok()
+    });
+    Made { report, product }
 }
 
 pub fn lower(path: &Path) -> Made<String> {

@@ -34,6 +34,8 @@ pub enum Command {
     Run(Run),
     /// Verify a program, then print it without managers
     Erase(Erase),
+    /// Verify a program, then write a certificate for `resverify-check`
+    Certify(Certify),
     /// Print a program in core form
     Lower(Lower),
     /// Show the contracts and invariants that were inferred, or write them into the file
@@ -93,6 +95,9 @@ pub struct Proof {
     /// Write each query to this folder as an SMT-LIB script
     #[arg(long, value_name = "DIR")]
     dump_smt: Option<PathBuf>,
+    /// Write each query to this folder with the solver's own proof and unsat core
+    #[arg(long, value_name = "DIR")]
+    dump_proofs: Option<PathBuf>,
     /// Exit with 1 if there is a warning
     #[arg(long)]
     pub deny_warnings: bool,
@@ -145,6 +150,17 @@ pub enum Target {
 }
 
 #[derive(Args)]
+pub struct Certify {
+    /// The program, or `-` for standard input
+    pub file: PathBuf,
+    /// The file to write, or `-` for standard output
+    #[arg(short, long, value_name = "CERT")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub proof: Proof,
+}
+
+#[derive(Args)]
 pub struct Infer {
     /// The program, or `-` for standard input
     pub file: PathBuf,
@@ -189,6 +205,7 @@ impl Proof {
         options = self.rlimit.iter().map(|steps| steps.get()).fold(options, Options::rlimit);
         options = self.timeout.into_iter().fold(options, Options::timeout);
         options = self.solver.iter().fold(options, Options::solver);
+        options = self.dump_proofs.iter().fold(options, Options::dump_proofs);
         self.dump_smt.iter().fold(options, Options::dump_smt)
     }
 }

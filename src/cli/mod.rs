@@ -1,6 +1,7 @@
 //! The `resverify` program. No part of the library's interface.
 
 mod args;
+mod certify;
 mod infer;
 mod run;
 mod run_shape;
@@ -38,6 +39,7 @@ pub fn main() -> ExitCode {
             Command::Run(args) => run::run(args, &style),
             Command::Infer(args) => infer::infer(args, &style),
             Command::Erase(args) => erase(args, &style),
+            Command::Certify(args) => certify::certify(args, &style),
             Command::Lower(args) => deliver(pipeline::lower(&args.file), None, false, &style),
         });
         status.unwrap_or_else(|unwritable| unwritable.exit_code)
@@ -84,15 +86,23 @@ fn exit_code(reports: &[FileReport], deny_warnings: bool) -> u8 {
 
 fn erase(args: &Erase, style: &Style) -> Status {
     let output = args.output.as_deref().filter(|path| !files::is_standard_input(path));
-    let made = match args.to {
-        _ if output.is_some_and(|output| is_same_file(output, &args.file)) => {
-            let refusal = Diagnostic::unplaced(Code::Io, "the output would replace the input")
-                .hint("give `-o` another file");
-            Made { report: FileReport::of_fault(files::name(&args.file), refusal), product: None }
-        }
+    let made = unless_it_replaces(&args.file, output, || match args.to {
         Target::Anf => pipeline::erase(&args.file, &args.proof.options()),
-    };
+    });
     deliver(made, output, args.proof.deny_warnings, style)
+}
+
+fn unless_it_replaces(
+    input: &Path,
+    output: Option<&Path>,
+    make: impl FnOnce() -> Made<String>,
+) -> Made<String> {
+    if !output.is_some_and(|output| is_same_file(output, input)) {
+        return make();
+    }
+    let refusal = Diagnostic::unplaced(Code::Io, "the output would replace the input")
+        .hint("give `-o` another file");
+    Made { report: FileReport::of_fault(files::name(input), refusal), product: None }
 }
 
 /// A hard link needs no care: writing replaces the link, and leaves the input as it is.
@@ -102,7 +112,7 @@ fn is_same_file(output: &Path, input: &Path) -> bool {
     both.is_some_and(|(output, input)| output == input && input.is_file())
 }
 
-/// Writes a program's text to `output` or to standard output, or tells why there is none.
+/// Writes what was made to `output` or to standard output, or tells why there is none.
 fn deliver(
     made: Made<String>,
     output: Option<&Path>,

@@ -3,6 +3,7 @@
 //! A solver sees formulas as ground ones over linear integers and unknown functions: every
 //! operator for which [`Term::is_opaque`] holds is just a name to it.
 
+mod evidence;
 mod linked;
 mod outside;
 mod script;
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use logic::{BigInt, Term};
 
+pub use evidence::Evidence;
 pub use linked::in_fresh_context;
 pub use script::Script;
 

@@ -4,7 +4,7 @@
 //! that crate does not wrap and which starts ten times as fast as the default on Z3 4.8.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_uint};
+use std::ffi::{CStr, CString, c_uint};
 
 use logic::{BigInt, Sort, Term};
 use z3::ast::{Ast, Bool, Dynamic, Int};
@@ -26,6 +26,37 @@ pub fn in_fresh_context<T: Send>(stack_bytes: usize, work: impl FnOnce() -> T + 
         let outcome = worker.expect("the system starts a thread").join();
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
+}
+
+/// What Z3 prints for an SMT-LIB script. Proofs can be turned on only as a context is made.
+pub(crate) fn run(script: &str, budget: Budget) -> Result<String, Failure> {
+    let most = u128::from(c_uint::MAX);
+    let millis = budget.time_left()?.map_or(most, |left| left.as_millis() + 2);
+    let settings = [
+        (c"proof", script.contains("\n(get-proof)").to_string()),
+        (c"unsat_core", true.to_string()),
+        (c"rlimit", most.min(budget.rlimit.into()).to_string()),
+        (c"timeout", most.min(millis).to_string()),
+    ];
+    // The context already has what the options ask for, and Z3 would set them for the process.
+    let commands = script.split_inclusive('\n').filter(|line| !line.starts_with("(set-option"));
+    let script = CString::new(commands.collect::<String>()).map_err(|_| no_result())?;
+    // SAFETY: each object is made before its use and deleted after it, no other thread sees it,
+    // and the output is copied while its context is alive.
+    unsafe {
+        let config = Z3_mk_config().ok_or_else(no_result)?;
+        for (name, value) in settings {
+            let value = CString::new(value).unwrap_or_default();
+            Z3_set_param_value(config, name.as_ptr(), value.as_ptr());
+        }
+        let context = Z3_mk_context(config);
+        Z3_del_config(config);
+        let context = context.ok_or_else(no_result)?;
+        Z3_set_error_handler(context, None);
+        let output = text(Z3_eval_smtlib2_string(context, script.as_ptr()));
+        Z3_del_context(context);
+        Ok(output)
+    }
 }
 
 pub(crate) struct Linked {

@@ -27,23 +27,17 @@ enum Dialect {
 
 impl Outside {
     pub fn spawn(command: &str, budget: Budget) -> Result<Self, Failure> {
-        // The process ends itself at the deadline, since a read from it cannot be interrupted.
-        let left = budget.time_left()?;
+        let (dialect, limits) = limited(command, budget)?;
         let mut conf;
-        match dialect(command)? {
-            Dialect::Z3 => {
-                conf = SmtConf::z3(command);
-                conf.option(format!("rlimit={}", budget.rlimit.min(u32::MAX.into())));
-                left.map(|left| conf.option(format!("-T:{}", left.as_secs() + 1)));
-            }
+        match dialect {
+            Dialect::Z3 => conf = SmtConf::z3(command),
             Dialect::Cvc5 => {
                 conf = SmtConf::cvc4(command);
                 conf.models();
                 conf.incremental();
-                conf.option(format!("--rlimit-per={}", budget.rlimit));
-                left.map(|left| conf.option(format!("--tlimit={}", left.as_millis() + 1)));
             }
         }
+        limits.into_iter().for_each(|limit| _ = conf.option(limit));
         let process = conf.spawn(Reader).map_err(|error| broken(command, &error))?;
         Ok(Self {
             command: command.to_owned(),
@@ -110,6 +104,48 @@ impl Solver for Outside {
     }
 }
 
+/// What the program prints for an SMT-LIB script.
+pub(crate) fn run(command: &str, script: &str, budget: Budget) -> Result<String, Failure> {
+    let (dialect, limits) = limited(command, budget)?;
+    let from_input: &[_] = match dialect {
+        Dialect::Z3 => &["-smt2", "-in"],
+        Dialect::Cvc5 => &["--lang", "smt2"],
+    };
+    let mut process = Command::new(command);
+    process.args(from_input).args(limits);
+    process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut process = process.spawn().map_err(|error| cannot_start(command, &error))?;
+    let input = process.stdin.take();
+    let output = std::thread::scope(|scope| {
+        // A program that stops reading shows it in what it prints.
+        scope.spawn(|| input.map(|mut input| input.write_all(script.as_bytes())));
+        process.wait_with_output()
+    });
+    let output = output.map_err(|error| cannot_start(command, &error))?;
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// The flags that hold a program to its budget. It ends itself at the deadline, since a read from
+/// it cannot be interrupted.
+fn limited(command: &str, budget: Budget) -> Result<(Dialect, Vec<String>), Failure> {
+    let (left, dialect) = (budget.time_left()?, dialect(command)?);
+    let (steps, time) = match dialect {
+        Dialect::Z3 => (
+            format!("rlimit={}", budget.rlimit.min(u32::MAX.into())),
+            left.map(|left| format!("-T:{}", left.as_secs() + 1)),
+        ),
+        Dialect::Cvc5 => (
+            format!("--rlimit-per={}", budget.rlimit),
+            left.map(|left| format!("--tlimit={}", left.as_millis() + 1)),
+        ),
+    };
+    Ok((dialect, [steps].into_iter().chain(time).collect()))
+}
+
+fn cannot_start(command: &str, error: &std::io::Error) -> Failure {
+    Failure::Broken(format!("cannot start the solver `{command}`: {error}"))
+}
+
 fn broken(command: &str, error: &rsmt2::errors::Error) -> Failure {
     let said = error.to_string();
     let said = said.lines().next().unwrap_or_default();
@@ -123,9 +159,8 @@ fn dialect(command: &str) -> Result<Dialect, Failure> {
     if let Some(dialect) = known.get(command) {
         return Ok(*dialect);
     }
-    let output = (Command::new(command).arg("--version").stdin(Stdio::null()).output()).map_err(
-        |error| Failure::Broken(format!("cannot start the solver `{command}`: {error}")),
-    )?;
+    let output = Command::new(command).arg("--version").stdin(Stdio::null()).output();
+    let output = output.map_err(|error| cannot_start(command, &error))?;
     let dialect = match String::from_utf8_lossy(&output.stdout).to_lowercase() {
         version if version.contains("cvc5") => Dialect::Cvc5,
         version if version.contains("z3") => Dialect::Z3,

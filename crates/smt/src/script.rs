@@ -8,24 +8,56 @@ use rustc_hash::FxHashSet;
 use crate::vocabulary::{Builder, Symbol, Vocabulary, sort_name};
 
 /// A script that runs alone in any SMT-LIB solver.
-pub struct Script(Vocabulary<Text>);
+pub struct Script {
+    vocabulary: Vocabulary<Text>,
+    has_proof: bool,
+}
 
 impl Default for Script {
     fn default() -> Self {
-        let mut text = Text::default();
-        text.line("(set-logic QF_UFLIA)");
-        Self(Vocabulary::new(text))
+        Self::producing(&[])
     }
 }
 
 impl Script {
+    /// What the name of a numbered assertion starts with.
+    pub const FACT: &str = "fact.";
+
+    /// A script that can end with [`Self::ask_for_evidence`].
+    pub fn for_evidence(with_proof: bool) -> Self {
+        Self::producing(&["unsat-cores", "proofs"][..1 + usize::from(with_proof)])
+    }
+
+    fn producing(outputs: &[&str]) -> Self {
+        let mut text = Text::default();
+        outputs.iter().for_each(|each| text.line(&format!("(set-option :produce-{each} true)")));
+        text.line("(set-logic QF_UFLIA)");
+        Self { vocabulary: Vocabulary::new(text), has_proof: outputs.contains(&"proofs") }
+    }
+
     pub fn comment(&mut self, words: &str) {
         let plain: String = words.chars().flat_map(printable).collect();
-        self.0.builder.line(&format!("; {plain}"));
+        self.vocabulary.builder.line(&format!("; {plain}"));
     }
 
     pub fn assert(&mut self, formula: Term) {
-        self.0.assert(formula);
+        self.vocabulary.assert(formula);
+    }
+
+    /// Asserts a formula that an unsat core can name.
+    pub fn assert_numbered(&mut self, formula: Term, number: usize) {
+        let formula = self.vocabulary.expr(formula);
+        self.command(&format!("(assert (! {formula} :named {}{number}))", Self::FACT));
+    }
+
+    /// Ends the script, and gives its text.
+    pub fn ask_for_evidence(mut self) -> String {
+        self.check();
+        self.command("(get-unsat-core)");
+        if self.has_proof {
+            self.command("(get-proof)");
+        }
+        self.take()
     }
 
     pub fn check(&mut self) {
@@ -33,16 +65,16 @@ impl Script {
     }
 
     pub(crate) fn command(&mut self, command: &str) {
-        self.0.builder.line(command);
+        self.vocabulary.builder.line(command);
     }
 
     /// The commands that were added since the last call.
     pub fn take(&mut self) -> String {
-        std::mem::take(&mut self.0.builder.commands)
+        std::mem::take(&mut self.vocabulary.builder.commands)
     }
 
     pub(crate) fn spell(&mut self, terms: &[Term]) -> Vec<Rc<str>> {
-        terms.iter().map(|&term| self.0.expr(term)).collect()
+        terms.iter().map(|&term| self.vocabulary.expr(term)).collect()
     }
 }
 

@@ -1,39 +1,112 @@
-//! `--dump-smt`: one script for each obligation, which runs alone in any solver.
+//! `--dump-smt` and `--dump-proofs`: for each obligation a script that runs alone in any solver,
+//! and what the solver has to show for it.
 
+use std::io;
 use std::path::Path;
 
 use anf::FunctionId;
-use diagnostics::{Code, Diagnostic, FileId, write_atomically};
+use diagnostics::{Code, Diagnostic, FileId, Position, write_atomically};
 use effects::Obligation;
+use logic::Term;
 use prover::{Fact, Reason};
 use rayon::prelude::*;
+use serde_json::{Value as Json, json};
 use smt::Script;
 
-use crate::{Task, pool, sweep};
+use crate::{Settings, Task, pool, sweep};
 
-/// Gives the error, if there is one.
-pub(crate) fn scripts(task: &Task, folder: &Path) -> Option<Diagnostic> {
-    let ids: Vec<_> = task.annotated.checked().collect();
-    let written = std::fs::create_dir_all(folder).and_then(|()| {
-        ids.into_par_iter().try_for_each(|id| pool::reproducibly(|| of_function(task, id, folder)))
-    });
-    written.err().map(|error| {
-        Diagnostic::unplaced(Code::Io, format!("cannot write to `{}`: {error}", folder.display()))
-            .hint("give `--dump-smt` a folder that can be written")
-    })
+/// One obligation as a solver gets it.
+struct Query<'a> {
+    /// What the names of its files start with.
+    name: String,
+    obligation: &'a Obligation,
+    facts: Vec<Fact>,
 }
 
-fn of_function(task: &Task, id: FunctionId, folder: &Path) -> std::io::Result<()> {
-    let conditions = task.annotated.conditions(id);
-    for (number, (at, obligation)) in conditions.obligations().enumerate() {
-        let entailment = sweep::entailment(&task.prover, &conditions, at, obligation.goal());
-        // With no solver or no time there is no script, and the verdict already says why.
-        if let Ok(facts) = task.prover.ground(&entailment.question()) {
-            let name = format!("{}.{}.{}.smt2", stem(task, id), number + 1, obligation.code);
-            write_atomically(folder.join(name), script(task, obligation, &facts))?;
-        }
-    }
-    Ok(())
+/// Writes the folders that `settings` ask for, and gives the errors.
+pub(crate) fn dump(task: &Task, settings: &Settings) -> Vec<Diagnostic> {
+    let attempt = |flag, folder: Option<&Path>, write: fn(&Task, &Path) -> io::Result<()>| {
+        let folder = folder?;
+        let error = std::fs::create_dir_all(folder).and_then(|()| write(task, folder)).err()?;
+        let message = format!("cannot write to `{}`: {error}", folder.display());
+        let hint = format!("give `{flag}` a folder that can be written");
+        Some(Diagnostic::unplaced(Code::Io, message).hint(hint))
+    };
+    let scripts = attempt("--dump-smt", settings.dump_smt.as_deref(), scripts);
+    let proofs = attempt("--dump-proofs", settings.dump_proofs.as_deref(), proofs);
+    scripts.into_iter().chain(proofs).collect()
+}
+
+fn scripts(task: &Task, folder: &Path) -> io::Result<()> {
+    let write = |query: &Query| {
+        let mut script = Script::default();
+        spell(task, query, &mut script, |script, formula, _| script.assert(formula));
+        script.check();
+        write_atomically(folder.join(format!("{}.smt2", query.name)), script.take())
+    };
+    each_query(task, write).map(drop)
+}
+
+fn proofs(task: &Task, folder: &Path) -> io::Result<()> {
+    let obligations = each_query(task, |query| proof(task, query, folder))?;
+    let index = json!({ "version": 1, "obligations": obligations });
+    write_atomically(folder.join("index.json"), format!("{index:#}\n"))
+}
+
+/// Writes the files of one obligation, and gives its entry in the index.
+fn proof(task: &Task, query: &Query, folder: &Path) -> io::Result<Json> {
+    let write = |ending: &str, text: &str| {
+        let name = format!("{}.{ending}", query.name);
+        write_atomically(folder.join(&name), text).map(|()| name)
+    };
+    let mut script = Script::for_evidence(true);
+    spell(task, query, &mut script, Script::assert_numbered);
+    let script = script.ask_for_evidence();
+    let evidence = task.prover.backend.evidence(&script, task.prover.budget);
+    let answer = match &evidence {
+        Ok(evidence) if evidence.core.is_some() => "unsat",
+        Ok(_) => "sat",
+        Err(_) => "unknown",
+    };
+    let evidence = evidence.unwrap_or_default();
+    let named = |number: usize| {
+        let reason = reason(query.facts.get(number)?);
+        Some(json!({ "fact": format!("{}{number}", Script::FACT), "reason": reason }))
+    };
+    let span = query.obligation.span;
+    let Position { line, column } = task.sources.position(span);
+    Ok(json!({
+        "path": task.sources[span.file].path,
+        "line": line,
+        "column": column,
+        "item": task.program[query.obligation.function].name,
+        "code": query.obligation.code.to_string(),
+        "inferred": query.obligation.is_inferred(),
+        "answer": answer,
+        "query": write("smt2", &script)?,
+        "proof": evidence.proof.map(|proof| write("proof", &proof)).transpose()?,
+        "core": evidence.core.map(|core| core.into_iter().filter_map(named).collect::<Vec<_>>()),
+    }))
+}
+
+fn each_query<T: Send>(
+    task: &Task,
+    visit: impl Fn(&Query) -> io::Result<T> + Sync,
+) -> io::Result<Vec<T>> {
+    let of_function = |id| {
+        let conditions = task.annotated.conditions(id);
+        let queries = conditions.obligations().zip(1..).filter_map(|((at, obligation), number)| {
+            let entailment = sweep::entailment(&task.prover, &conditions, at, obligation.goal());
+            // With no solver or no time there is no query, and the verdict already says why.
+            let facts = task.prover.ground(&entailment.question()).ok()?;
+            let name = format!("{}.{number}.{}", stem(task, id), obligation.code);
+            Some(Query { name, obligation, facts })
+        });
+        queries.map(|query| visit(&query)).collect::<io::Result<Vec<_>>>()
+    };
+    let ids: Vec<_> = task.annotated.checked().collect();
+    let results = ids.into_par_iter().map(|id| pool::reproducibly(|| of_function(id)));
+    Ok(results.collect::<io::Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
 /// Tells files and functions apart, also where letter case or other characters would not.
@@ -54,8 +127,8 @@ fn stem(task: &Task, id: FunctionId) -> String {
     )
 }
 
-fn script(task: &Task, obligation: &Obligation, facts: &[Fact]) -> String {
-    let mut script = Script::default();
+fn spell(task: &Task, query: &Query, script: &mut Script, assert: fn(&mut Script, Term, usize)) {
+    let obligation = query.obligation;
     let place = task.sources.place(obligation.span);
     script.comment(&format!(
         "{place}: {} in {}",
@@ -66,16 +139,18 @@ fn script(task: &Task, obligation: &Obligation, facts: &[Fact]) -> String {
         script.comment(task.sources.quote(clause.span));
     }
     script.comment("`unsat` proves the obligation; `sat` alone does not refute it.");
-    for fact in facts {
-        script.comment(match &fact.reason {
-            Reason::Given => "given",
-            Reason::Axiom(axiom, _) => axiom.name,
-            Reason::Instance { .. } => "instance of a quantifier",
-            Reason::Witness { .. } => "witness of a quantifier",
-            Reason::BelowInfinity(_) => "below infinity",
-        });
-        script.assert(fact.formula);
+    for (number, fact) in query.facts.iter().enumerate() {
+        script.comment(reason(fact));
+        assert(script, fact.formula, number);
     }
-    script.check();
-    script.take()
+}
+
+fn reason(fact: &Fact) -> &'static str {
+    match &fact.reason {
+        Reason::Given => "given",
+        Reason::Axiom(axiom, _) => axiom.name,
+        Reason::Instance { .. } => "instance of a quantifier",
+        Reason::Witness { .. } => "witness of a quantifier",
+        Reason::BelowInfinity(_) => "below infinity",
+    }
 }

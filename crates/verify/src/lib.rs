@@ -26,6 +26,7 @@ use runtime::Machine;
 use smt::{Backend, Budget};
 use tracing::info_span;
 
+pub use pool::{reproducibly, with_workers};
 pub use suggestions::Suggestion;
 
 #[derive(Clone, Debug)]
@@ -37,6 +38,7 @@ pub struct Settings {
     /// None for one worker on each core.
     pub jobs: Option<NonZeroUsize>,
     pub dump_smt: Option<PathBuf>,
+    pub dump_proofs: Option<PathBuf>,
 }
 
 impl Default for Settings {
@@ -47,6 +49,21 @@ impl Default for Settings {
             timeout: None,
             jobs: None,
             dump_smt: None,
+            dump_proofs: None,
+        }
+    }
+}
+
+impl Settings {
+    /// The time limit runs from now.
+    pub fn prover<'a>(&'a self, program: &'a Program, axioms: &'a Axioms) -> Prover<'a> {
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Prover {
+            specs: &program.specs,
+            axioms,
+            infinity: program.infinity,
+            backend: &self.backend,
+            budget: Budget { rlimit: self.rlimit, deadline },
         }
     }
 }
@@ -117,11 +134,7 @@ pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Ana
                 std::cmp::min_by_key(analysis, attempt(Inlining::Generous), Analysis::doubts);
         }
         let Analysis { findings, annotated } = &mut analysis;
-        if let Some(folder) = &settings.dump_smt {
-            findings
-                .diagnostics
-                .extend(dump::scripts(&Task::new(annotated, sources, prover), folder));
-        }
+        findings.diagnostics.extend(dump::dump(&Task::new(annotated, sources, prover), settings));
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         findings.assumptions = effects::assumptions(program, sources);
         analysis
@@ -151,14 +164,8 @@ fn with_prover<T: Send>(
     work: impl FnOnce(Prover, Option<&Diagnostic>) -> T + Send,
 ) -> T {
     pool::with_workers(settings.jobs, || {
-        let deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let prover = Prover {
-            specs: &program.specs,
-            axioms: &Axioms::new(program.axioms.iter().map(|axiom| axiom.formula), &program.specs),
-            infinity: program.infinity,
-            backend: &settings.backend,
-            budget: Budget { rlimit: settings.rlimit, deadline },
-        };
+        let axioms = Axioms::new(program.axioms.iter().map(|axiom| axiom.formula), &program.specs);
+        let prover = settings.prover(program, &axioms);
         match warnings::contradictory_axioms(program, &prover) {
             Some(warning) => {
                 work(Prover { axioms: &Axioms::contradictory(), ..prover }, Some(&warning))

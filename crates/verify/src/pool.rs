@@ -8,10 +8,7 @@ const STACK_BYTES: usize = 256 << 20;
 const MOST_WORKERS: usize = 64;
 
 /// Runs `work`, whose parallel iterators use `jobs` threads.
-pub(crate) fn with_workers<T: Send>(
-    jobs: Option<NonZeroUsize>,
-    work: impl FnOnce() -> T + Send,
-) -> T {
+pub fn with_workers<T: Send>(jobs: Option<NonZeroUsize>, work: impl FnOnce() -> T + Send) -> T {
     let jobs = jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
     let mut threads = Vec::new();
     let pool = rayon::ThreadPoolBuilder::new()
@@ -32,6 +29,6 @@ pub(crate) fn with_workers<T: Send>(
 }
 
 /// Runs `work` where the solver's models do not depend on what this worker did before.
-pub(crate) fn reproducibly<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+pub fn reproducibly<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     smt::in_fresh_context(STACK_BYTES, work)
 }

@@ -1,0 +1,45 @@
+//! What a certificate may make the checker do. A later release may raise these, never lower them.
+
+use crate::Fault;
+use crate::fault::Checked;
+
+pub const BYTES: usize = 256 << 20;
+/// Characters in a number.
+pub const DIGITS: usize = 40_000;
+/// Bits of a factor while a sum is worked out.
+pub const BITS: u64 = 1 << 18;
+/// Levels of a term that the certificate writes out.
+pub const DEPTH: u32 = 50_000;
+/// Quantifiers between a bound variable and its own.
+pub const BINDERS: usize = 4_096;
+/// Levels of arrays within arrays.
+pub const DIMENSIONS: usize = 64;
+/// Blocks and statements of a transparent function, with those of the ones that it calls.
+pub const TRANSPARENT: u64 = 16_384;
+
+const WORK_AT_LEAST: u64 = 1 << 26;
+const WORK_PER_BYTE: u64 = 256;
+const WORK_AT_MOST: u64 = 1 << 31;
+/// Terms are never freed, so this factor is what bounds memory.
+const WORK_PER_TERM: u64 = 32;
+
+/// The work that is left. One unit is about one literal or one machine word looked at.
+#[derive(Clone, Copy, Debug)]
+pub struct Work(u64);
+
+impl Work {
+    pub const UNLIMITED: Self = Self(u64::MAX);
+
+    pub(crate) fn for_bytes(bytes: usize) -> Self {
+        Self((WORK_AT_LEAST + WORK_PER_BYTE * bytes as u64).min(WORK_AT_MOST))
+    }
+
+    pub(crate) fn spend(&mut self, units: u64) -> Checked {
+        self.0 = self.0.checked_sub(units).ok_or(Fault::Exceeds("work"))?;
+        Ok(())
+    }
+
+    pub(crate) fn build(&mut self, terms: u64) -> Checked {
+        self.spend(terms.saturating_mul(WORK_PER_TERM))
+    }
+}
