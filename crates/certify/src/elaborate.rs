@@ -9,7 +9,6 @@ use logic::Term;
 use proof::limits::Work;
 use proof::{Fault, Goal, Kernel, Literal, Rule};
 use prover::{Effort, Fact, Prover, Reason, Search, refutation};
-use smt::Script;
 use vcgen::Query;
 
 use crate::solver::{ClauseId, Lemma, Solver, Unproved};
@@ -150,14 +149,11 @@ impl Elaborator<'_> {
     /// The lemmas that the prover's solver needs for `goal`.
     fn core<'l>(&self, lemmas: &[&'l Lemma], goal: Literal) -> Option<Vec<&'l Lemma>> {
         let formula = |literal: &Literal| if literal.holds { literal.atom } else { !literal.atom };
-        let mut script = Script::for_evidence(false);
-        script.assert(formula(&!goal));
-        for (number, lemma) in lemmas.iter().enumerate() {
-            script.assert_numbered(Term::any(lemma.clause.iter().map(formula)), number);
-        }
+        let clauses = lemmas.iter().map(|lemma| Term::any(lemma.clause.iter().map(formula)));
+        let formulas: Vec<_> = clauses.chain([formula(&!goal)]).collect();
         let prover = &self.task.prover;
-        let evidence = prover.backend.evidence(&script.ask_for_evidence(), prover.budget).ok()?;
-        evidence.core?.into_iter().map(|number| lemmas.get(number).copied()).collect()
+        let core = prover.backend.evidence(&formulas, false, prover.budget).ok()?.core?;
+        Some(core.into_iter().filter_map(|at| lemmas.get(at).copied()).collect())
     }
 }
 

@@ -1,24 +1,36 @@
 //! What a solver has to show for `unsat`: the assertions that it used, and its own proof.
 
+use logic::Term;
+
 use crate::{Backend, Budget, Failure, Script, linked, outside};
 
-/// Empty unless the script is unsatisfiable.
+/// Empty unless the formulas contradict each other.
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
-    /// Ascending, by the numbers given to [`Script::assert_numbered`].
+    /// Their positions, ascending.
     pub core: Option<Vec<usize>>,
-    /// As the solver prints it, if the script asks for one.
+    /// As the solver prints it, if one was asked for.
     pub proof: Option<String>,
 }
 
 impl Backend {
-    /// Runs the text of a [`Script`] that has ended with [`Script::ask_for_evidence`], in a solver
-    /// that has seen nothing else.
-    pub fn evidence(&self, script: &str, budget: Budget) -> Result<Evidence, Failure> {
-        let output = match self {
-            Self::Linked => linked::run(script, budget)?,
-            Self::Outside(command) => outside::run(command, script, budget)?,
+    /// Asks a solver that has seen nothing else. Its names are those of a [`Script`] that has
+    /// `formulas` under their positions.
+    pub fn evidence(
+        &self,
+        formulas: &[Term],
+        with_proof: bool,
+        budget: Budget,
+    ) -> Result<Evidence, Failure> {
+        let Self::Outside(command) = self else {
+            return linked::evidence(formulas, with_proof, budget);
         };
+        let mut script = Script::for_evidence(with_proof);
+        formulas
+            .iter()
+            .zip(0..)
+            .for_each(|(&formula, number)| script.assert_numbered(formula, number));
+        let output = outside::run(command, &script.ask_for_evidence(), budget)?;
         let (answer, rest) = output.split_once('\n').unwrap_or((&output, ""));
         match (answer.trim(), rest.trim_start().strip_prefix('(').and_then(|r| r.split_once(')'))) {
             ("sat", _) => Ok(Evidence::default()),

@@ -4,15 +4,16 @@
 //! that crate does not wrap and which starts ten times as fast as the default on Z3 4.8.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, CString, c_uint};
+use std::ffi::{CStr, c_uint};
 
 use logic::{BigInt, Sort, Term};
+use rustc_hash::FxHashSet;
 use z3::ast::{Ast, Bool, Dynamic, Int};
-use z3::{Context, FuncDecl};
+use z3::{Config, Context, FuncDecl};
 use z3_sys::*;
 
 use crate::vocabulary::{Builder, Symbol, Vocabulary, sort_name};
-use crate::{Answer, Budget, Datum, Failure, Solver};
+use crate::{Answer, Budget, Datum, Evidence, Failure, Script, Solver};
 
 /// Runs `work` on a Z3 context that has seen no other query.
 ///
@@ -28,35 +29,33 @@ pub fn in_fresh_context<T: Send>(stack_bytes: usize, work: impl FnOnce() -> T + 
     })
 }
 
-/// What Z3 prints for an SMT-LIB script. Proofs can be turned on only as a context is made.
-pub(crate) fn run(script: &str, budget: Budget) -> Result<String, Failure> {
-    let most = u128::from(c_uint::MAX);
-    let millis = budget.time_left()?.map_or(most, |left| left.as_millis() + 2);
-    let settings = [
-        (c"proof", script.contains("\n(get-proof)").to_string()),
-        (c"unsat_core", true.to_string()),
-        (c"rlimit", most.min(budget.rlimit.into()).to_string()),
-        (c"timeout", most.min(millis).to_string()),
-    ];
-    // The context already has what the options ask for, and Z3 would set them for the process.
-    let commands = script.split_inclusive('\n').filter(|line| !line.starts_with("(set-option"));
-    let script = CString::new(commands.collect::<String>()).map_err(|_| no_result())?;
-    // SAFETY: each object is made before its use and deleted after it, no other thread sees it,
-    // and the output is copied while its context is alive.
-    unsafe {
-        let config = Z3_mk_config().ok_or_else(no_result)?;
-        for (name, value) in settings {
-            let value = CString::new(value).unwrap_or_default();
-            Z3_set_param_value(config, name.as_ptr(), value.as_ptr());
+/// Proofs can be turned on only as a context is made, so this makes one of its own.
+pub(crate) fn evidence(
+    formulas: &[Term],
+    with_proof: bool,
+    budget: Budget,
+) -> Result<Evidence, Failure> {
+    let mut config = Config::new();
+    config.set_proof_generation(with_proof);
+    z3::with_z3_config(&config, || {
+        let mut linked = Linked::new(budget)?;
+        let mut names = Vec::new();
+        for (number, &formula) in formulas.iter().enumerate() {
+            let name = Dynamic::from(Bool::new_const(format!("{}{number}", Script::FACT)));
+            let pair = [name.clone(), linked.vocabulary.expr(formula)];
+            let guarded = linked.vocabulary.builder.symbol(Symbol::Implies, &pair, Sort::Bool);
+            linked.vocabulary.builder.assert(guarded);
+            names.push(name);
         }
-        let context = Z3_mk_context(config);
-        Z3_del_config(config);
-        let context = context.ok_or_else(no_result)?;
-        Z3_set_error_handler(context, None);
-        let output = text(Z3_eval_smtlib2_string(context, script.as_ptr()));
-        Z3_del_context(context);
-        Ok(output)
-    }
+        if linked.check_assuming(&names)? == Answer::Satisfiable {
+            return Ok(Evidence::default());
+        }
+        let api = &linked.vocabulary.builder;
+        Ok(Evidence {
+            core: Some(api.core(&names)?),
+            proof: with_proof.then(|| api.proof()).transpose()?,
+        })
+    })
 }
 
 pub(crate) struct Linked {
@@ -86,19 +85,8 @@ impl Linked {
         Ok(Self { vocabulary: Vocabulary::new(api), budget })
     }
 
-    fn exprs(&mut self, terms: &[Term]) -> Vec<Dynamic> {
-        terms.iter().map(|&term| self.vocabulary.expr(term)).collect()
-    }
-}
-
-impl Solver for Linked {
-    fn assert(&mut self, formula: Term) {
-        self.vocabulary.assert(formula);
-    }
-
-    fn check(&mut self, assumptions: &[Term]) -> Result<Answer, Failure> {
-        let assumptions = self.exprs(assumptions);
-        let raw = raw(&assumptions);
+    fn check_assuming(&self, assumptions: &[Dynamic]) -> Result<Answer, Failure> {
+        let raw = raw(assumptions);
         let api = &self.vocabulary.builder;
         if let Some(left) = self.budget.time_left()? {
             let millis = (left.as_millis() + 2).try_into().unwrap_or(c_uint::MAX);
@@ -117,6 +105,21 @@ impl Solver for Linked {
                 .budget
                 .explain(&unsafe { text(Z3_solver_get_reason_unknown(api.raw(), api.solver)) })),
         }
+    }
+
+    fn exprs(&mut self, terms: &[Term]) -> Vec<Dynamic> {
+        terms.iter().map(|&term| self.vocabulary.expr(term)).collect()
+    }
+}
+
+impl Solver for Linked {
+    fn assert(&mut self, formula: Term) {
+        self.vocabulary.assert(formula);
+    }
+
+    fn check(&mut self, assumptions: &[Term]) -> Result<Answer, Failure> {
+        let assumptions = self.exprs(assumptions);
+        self.check_assuming(&assumptions)
     }
 
     fn values(&mut self, terms: &[Term]) -> Result<Vec<Datum>, Failure> {
@@ -163,6 +166,30 @@ impl Api {
             let outcome = self.no_error();
             Z3_params_dec_ref(self.raw(), params);
             outcome
+        }
+    }
+
+    /// The positions of the `assumptions` that the last check used.
+    fn core(&self, assumptions: &[Dynamic]) -> Result<Vec<usize>, Failure> {
+        // SAFETY: the vector is referenced while it is read, and its members are only compared.
+        let used: FxHashSet<_> = unsafe {
+            let core = Z3_solver_get_unsat_core(self.raw(), self.solver).ok_or_else(no_result)?;
+            Z3_ast_vector_inc_ref(self.raw(), core);
+            let members = 0..Z3_ast_vector_size(self.raw(), core);
+            let used = members.filter_map(|at| Z3_ast_vector_get(self.raw(), core, at)).collect();
+            Z3_ast_vector_dec_ref(self.raw(), core);
+            used
+        };
+        Ok((0..assumptions.len())
+            .filter(|&at| used.contains(&assumptions[at].get_z3_ast()))
+            .collect())
+    }
+
+    fn proof(&self) -> Result<String, Failure> {
+        // SAFETY: the solver keeps its proof alive, and the text is copied at once.
+        unsafe {
+            let proof = Z3_solver_get_proof(self.raw(), self.solver).ok_or_else(no_result)?;
+            Ok(text(Z3_ast_to_string(self.raw(), proof)) + "\n")
         }
     }
 

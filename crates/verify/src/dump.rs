@@ -62,7 +62,8 @@ fn proof(task: &Task, query: &Query, folder: &Path) -> io::Result<Json> {
     let mut script = Script::for_evidence(true);
     spell(task, query, &mut script, Script::assert_numbered);
     let script = script.ask_for_evidence();
-    let evidence = task.prover.backend.evidence(&script, task.prover.budget);
+    let formulas: Vec<_> = query.facts.iter().map(|fact| fact.formula).collect();
+    let evidence = task.prover.backend.evidence(&formulas, true, task.prover.budget);
     let answer = match &evidence {
         Ok(evidence) if evidence.core.is_some() => "unsat",
         Ok(_) => "sat",
