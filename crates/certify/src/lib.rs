@@ -67,7 +67,7 @@ fn section(task: &Task, annotated: &Annotated, id: FunctionId) -> Result<String,
         let span = obligation.map_or(function.span, |obligation| obligation.span);
         let kind = obligation.map_or(String::new(), |obligation| format!("`{}` ", obligation.code));
         let (why, hint) = match trouble {
-            Trouble::Refused(fault) => return refused(fault, Some(span)).in_item(&function.name),
+            Trouble::Refused(fault) => return refused(fault, Some(span)).in_item(function.item()),
             Trouble::Unproved(Unproved::OutOfTime) => {
                 ("the time limit has passed", "raise `--timeout`")
             }
@@ -81,7 +81,7 @@ fn section(task: &Task, annotated: &Annotated, id: FunctionId) -> Result<String,
             ),
         };
         let message = format!("the proof of this {kind}obligation cannot be written out: {why}");
-        Diagnostic::new(Code::Undecided, span, message).hint(hint).in_item(&function.name)
+        Diagnostic::new(Code::Undecided, span, message).hint(hint).in_item(function.item())
     })?;
     Ok(if steps.is_empty() { steps } else { format!("prove {}\n{steps}", id.0) })
 }

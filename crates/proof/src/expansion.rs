@@ -3,7 +3,7 @@
 
 use std::num::Saturating;
 
-use anf::{Block, Callee, Clause, ExitKind, Function, FunctionId, Origin, StatementKind};
+use anf::{Block, Clause, ExitKind, Function, FunctionId, Origin, StatementKind};
 use effects::Annotated;
 use logic::{Op, SpecFn, Term};
 use rustc_hash::FxHashMap;
@@ -106,8 +106,10 @@ impl Measure<'_, '_> {
                 StatementKind::Assert(clause) => {
                     return Extent::of_clauses(std::slice::from_ref(clause), self.sizes);
                 }
-                StatementKind::Call { callee: Callee::Function(callee), .. } => self.call(*callee),
-                StatementKind::Call { callee: Callee::Builtin(_), .. } => Extent::default(),
+                StatementKind::Call { callee, .. } => {
+                    let targets = self.annotated.program().targets(callee).iter();
+                    targets.fold(Extent::default(), |all, &target| all + self.call(target))
+                }
                 StatementKind::Join { body, .. } => self.block(body, ensures, Extent::default()),
                 StatementKind::Loop(repeat) => {
                     let invariants = Extent::of_clauses(&repeat.invariants, self.sizes);

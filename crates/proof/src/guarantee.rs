@@ -15,11 +15,13 @@ pub fn guarantee(program: &Program, sources: &Sources) -> Vec<String> {
         };
         let requires: String = function.requires.iter().map(quote).collect();
         match function.body {
-            Body::Lemma => lemmas.push(format!("{}{requires}", function.name)),
-            _ if calls.is_entry(id) => entries.push(format!("{}{requires}", function.name)),
+            Body::Lemma => lemmas.push(format!("{}{requires}", function.item())),
+            _ if calls.is_entry(id) => entries.push(format!("{}{requires}", function.item())),
             _ => {}
         }
     }
+    // The two halves of a scoped method are one item.
+    entries.dedup();
     let mut assumptions = effects::assumptions(program, sources);
     if assumptions.is_empty() {
         assumptions.push("nothing".into());

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::str::Lines;
 
-use anf::{FunctionId, Program};
+use anf::{Function, FunctionId, Program};
 use diagnostics::{Code, Span};
 use effects::Annotated;
 use logic::{Op, Sort, Term};
@@ -38,17 +38,32 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn certificate(&mut self) -> Checked {
-        // A program that has more than this, such as classes or heap cells, must be refused
-        // unless the proof of that is confirmed below.
-        let Program { functions: _, specs: _, axioms: _, infinity: _ } = self.program;
-
         let header = self.next().0;
         require(header.starts_with(HEADER.trim_end_matches('1')), Fault::NoCertificate)?;
         require(header == HEADER, Fault::OtherVersion)?;
+        self.only_values()?;
         let annotated = self.annotations()?.apply(self.program, &mut self.work)?;
         annotated.checked().try_for_each(|id| self.proof(&annotated, id))?;
         require(self.next().0 == "end", Fault::Expected("`end`"))?;
         require(self.lines.next().is_none(), Fault::Expected("nothing after `end`"))
+    }
+
+    /// Refuses a program that the obligations about values do not show safe by themselves.
+    fn only_values(&self) -> Checked {
+        // Each field is named, so that none can be added without a thought for its proof.
+        let Program {
+            functions,
+            effects,
+            protocols,
+            classes: _,
+            fields: _,
+            dispatches: _,
+            specs: _,
+            axioms: _,
+            infinity: _,
+        } = self.program;
+        require(effects.is_empty() && protocols.is_empty(), Fault::Unsupported("protocols"))?;
+        require(!functions.iter().any(Function::uses_cells), Fault::Unsupported("heap cells"))
     }
 
     fn next(&mut self) -> Words<'a> {

@@ -8,11 +8,12 @@ use crate::words::Words;
 use crate::{Fault, Terms, limits};
 
 /// The operators that a name alone tells.
-pub static PLAIN: [(&str, Op); 42] = [
+pub static PLAIN: [(&str, Op); 43] = [
     ("unit", Op::Const(Value::Unit)),
     ("true", Op::Const(Value::Bool(true))),
     ("false", Op::Const(Value::Bool(false))),
     ("inf", Op::Const(Value::Int(Int::Inf))),
+    ("null", Op::Const(Value::NULL)),
     ("not", Op::Not),
     ("and", Op::And),
     ("or", Op::Or),

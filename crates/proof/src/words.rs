@@ -44,7 +44,7 @@ impl<'a> Words<'a> {
         let base = word.trim_end_matches("[]");
         let dimensions = (word.len() - base.len()) / 2;
         require(dimensions <= limits::DIMENSIONS, Fault::Exceeds("dimensions"))?;
-        let sorts = [Sort::Unit, Sort::Bool, Sort::Int, Sort::Str, Sort::Res, Sort::Bag];
+        let sorts = [Sort::Unit, Sort::Bool, Sort::Int, Sort::Str, Sort::Res, Sort::Bag, Sort::Ref];
         let base = sorts.into_iter().find(|sort| sort.to_string() == base);
         let base = base.ok_or(Fault::Expected("a sort"))?;
         Ok((0..dimensions).fold(base, |element, _| Sort::array_of(element)))

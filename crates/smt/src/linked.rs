@@ -189,6 +189,8 @@ impl Api {
         // SAFETY: the solver keeps its proof alive, and the text is copied at once.
         unsafe {
             let proof = Z3_solver_get_proof(self.raw(), self.solver).ok_or_else(no_result)?;
+            // This form names shared parts once.
+            Z3_set_ast_print_mode(self.raw(), AstPrintMode::Smtlib2Compliant);
             Ok(text(Z3_ast_to_string(self.raw(), proof)) + "\n")
         }
     }
