@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use crate::{Fact, Reading, Readings};
 
 /// A batch with no more spare instances than this is cheaper to send whole.
-const SMALL_BATCH: usize = 600;
-/// After this many models, all that is left goes at once.
-const MOST_ROUNDS: usize = 40;
+const SMALL_BATCH: usize = 2500;
+/// Each round costs about as much as sending this many more facts would have.
+const FACTS_PER_ROUND: usize = 1000;
 
 #[derive(Default)]
 pub(crate) struct Reserve {
@@ -45,7 +45,7 @@ impl Reserve {
             .extract_if(.., |fact| read(fact.formula, readings, &mut values) != truth)
             .collect();
         self.rounds += usize::from(!broken.is_empty());
-        if self.rounds > MOST_ROUNDS {
+        if self.rounds * FACTS_PER_ROUND > self.held.len() {
             broken.append(&mut self.held);
         }
         broken

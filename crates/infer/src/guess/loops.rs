@@ -3,7 +3,7 @@
 use logic::{BigInt, Linear, Op, Sort, Term, Var};
 
 use super::cases::{Case, replace};
-use super::form::{self, ANY_SIGN, Sign, form, is_zero, minus};
+use super::form::{self, ANY_SIGN, Sign, envelope, form, is_zero, minus};
 use super::progress::{Clock, Fixed, Quantity, combinations};
 use super::templates::{comparisons, limits, ranges, relations};
 
@@ -65,7 +65,7 @@ impl Turns<'_> {
         if quantity.value != lead.value {
             laws.invariants.extend(relations(&quantity.value, sort, ANY_SIGN));
         }
-        for step in quantity.likely_steps().into_iter().flat_map(|step| self.evened(step, sort)) {
+        for (step, signs) in self.steps(quantity) {
             if is_zero(&step) {
                 self.note_final(lead, &change, laws);
                 continue;
@@ -73,11 +73,13 @@ impl Turns<'_> {
             for clock in clocks.iter().filter(|clock| quantity.value != form(clock.var.into())) {
                 let (now, start) = (clock.var.into(), self.at_entry(clock.var.into()));
                 let Some(so_far) = clock.total(&step, start, now, self.fixed) else { continue };
-                laws.invariants.extend(relations(&minus(change.clone(), &so_far), sort, ANY_SIGN));
+                laws.invariants.extend(relations(&minus(change.clone(), &so_far), sort, signs));
                 for end in clock.ends(self.tests, self.fixed) {
                     let to_come = clock.total(&step, now, end, self.fixed).unwrap_or_default();
                     let in_the_end = quantity.value.clone().plus(1, &to_come);
-                    if sort == Sort::Bag {
+                    if sort == Sort::Bag
+                        && matches!(signs, [Sign::Zero, _, ..] | [Sign::AtLeastZero])
+                    {
                         laws.invariants.extend(relations(
                             &in_the_end,
                             sort,
@@ -89,6 +91,24 @@ impl Turns<'_> {
                 }
             }
         }
+    }
+
+    /// What a turn may add, each with how the sum of those may compare with the real change.
+    /// Where turns differ, a bound is all that can hold.
+    fn steps(&self, quantity: &Quantity) -> Vec<(Linear, &'static [Sign])> {
+        let sort = quantity.sort;
+        let [least, most] = envelope(&quantity.steps);
+        if least == most && self.evened(least.clone(), sort) == [least.clone()] {
+            return vec![(least, ANY_SIGN)];
+        }
+        let bound = |step, sign| self.evened(step, sort).into_iter().map(move |even| (even, sign));
+        let bounds = bound(least, &ANY_SIGN[1..2]).chain(bound(most, &ANY_SIGN[2..]));
+        // A branch may never be taken, and a cursor may move in only one.
+        let single = quantity
+            .steps
+            .iter()
+            .filter(|step| self.evened((*step).clone(), sort) == [(*step).clone()]);
+        single.take(4).map(|step| (step.clone(), &ANY_SIGN[..1])).chain(bounds).collect()
     }
 
     /// `step` itself, or if some amount in it varies, `step` with each rate for that amount.

@@ -19,7 +19,8 @@ pub(crate) use templates::weakenings;
 use walk::{Body, Call};
 
 /// How many candidates one loop or one side of a contract may have.
-const MOST_CANDIDATES: usize = 200;
+const MOST_CANDIDATES: usize = 800;
+const MOST_HANDED_DOWN: usize = 24;
 /// With fewer branchings than this a solver is quicker to try each way than to prove bounds.
 const FEWEST_JOINS: usize = 6;
 
@@ -77,7 +78,7 @@ fn hand_down(program: &Program, calls: &CallGraph, bodies: &[Body], summaries: &
             let known = facts[caller.0]
                 .iter()
                 .copied()
-                .take(MOST_CANDIDATES / 8)
+                .take(MOST_HANDED_DOWN)
                 .chain(call.guard.conjuncts());
             let handed: Vec<_> = known.filter_map(|fact| of_parameters(fact, call)).collect();
             summaries[call.callee.0].requires.extend(&handed);
