@@ -146,6 +146,5 @@ fn sift<'a>(
 
 /// Whether a true claim of this kind often needs the second stage.
 fn is_hard(claim: Term) -> bool {
-    let is_product = |term: &Term| *term.op() == Op::Mul && term.is_opaque();
-    Term::subterms([claim]).iter().any(|term| term.is_quantifier() || is_product(term))
+    Term::subterms([claim]).iter().any(|term| term.is_quantifier())
 }

@@ -82,6 +82,8 @@ impl Linked {
         api.set(c"rlimit", Setting::Count(budget.rlimit.try_into().unwrap_or(c_uint::MAX)))?;
         // Z3 would otherwise catch Ctrl-C, and only give up the query in hand.
         api.set(c"ctrl_c", Setting::Off)?;
+        // Queries are linear, and on those the plain simplex takes about two thirds of the time.
+        api.set(c"arith.solver", Setting::Count(2))?;
         Ok(Self { vocabulary: Vocabulary::new(api), budget })
     }
 

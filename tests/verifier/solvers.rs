@@ -1,9 +1,6 @@
 //! Outside solvers, budgets and dumps.
 
-#[allow(dead_code)]
-mod cli_support;
-
-use cli_support::Folder;
+use crate::cli_support::Folder;
 
 const PROGRAM: &str = "
 fn spend(c: res, m: mgr) -> (rest: mgr) {
@@ -41,7 +38,11 @@ fn every_solver_gives_the_same_verdicts() {
     let flags = installed(&folder).into_iter().map(|solver| format!("--solver {solver}"));
     for flag in flags.chain([String::new()]) {
         let (code, report) = folder.json(&format!("resverify a.anf {flag}"));
-        assert_eq!((code, verdicts(&report)), (1, vec!["verified", "verified", "failed", "verified"]), "{flag}");
+        assert_eq!(
+            (code, verdicts(&report)),
+            (1, vec!["verified", "verified", "failed", "verified"]),
+            "{flag}"
+        );
         assert_eq!(report["files"][0]["diagnostics"][0]["counterexample"]["confirmed"], true);
     }
 }
@@ -52,7 +53,9 @@ fn dumped_scripts_run_alone() {
     assert_eq!(folder.run("resverify a.anf --dump-smt out").code, 1);
     assert!(folder.run("cat out/*sizes*").out.contains("; larger_somewhere"));
     for solver in installed(&folder) {
-        let answers = |pattern| folder.run(&format!("for f in out/{pattern}; do {solver} $f; done | sort -u")).out;
+        let answers = |pattern| {
+            folder.run(&format!("for f in out/{pattern}; do {solver} $f; done | sort -u")).out
+        };
         assert_eq!(answers("*.{all,sizes}.*"), "unsat\n", "{solver}");
         assert_eq!(answers("*.rare.*"), "sat\n", "{solver}");
     }
@@ -65,7 +68,10 @@ fn a_solver_that_misbehaves_proves_nothing() {
         ("read line; kill -9 $$", "stopped without an answer"),
         ("echo '(error \"no\")'; echo unsat; cat >/dev/null", "stopped without an answer"),
         ("echo perhaps; cat >/dev/null", "stopped without an answer"),
-        ("while read l; do case $l in *check-sat*) echo unknown;; esac; done", "ran out of its budget"),
+        (
+            "while read l; do case $l in *check-sat*) echo unknown;; esac; done",
+            "ran out of its budget",
+        ),
     ];
     for (behaviour, message) in mocks {
         let mock = format!("#!/bin/sh\n[ \"$1\" = --version ] && exec echo Z3\n{behaviour}\n");
@@ -78,7 +84,9 @@ fn a_solver_that_misbehaves_proves_nothing() {
 #[test]
 fn a_missing_or_foreign_solver_is_named() {
     let folder = Folder::with(&[("a.anf", TRUE), ("other", "#!/bin/sh\necho 1.0\n")]);
-    for (solver, message) in [("./absent", "cannot start the solver `./absent`"), ("./other", "neither z3 nor cvc5")] {
+    for (solver, message) in
+        [("./absent", "cannot start the solver `./absent`"), ("./other", "neither z3 nor cvc5")]
+    {
         let done = folder.run(&format!("chmod +x other; resverify a.anf --solver {solver}"));
         assert!(done.code == 3 && done.out.contains(message), "{done:?}");
     }
@@ -87,7 +95,9 @@ fn a_missing_or_foreign_solver_is_named() {
 #[test]
 fn a_spent_budget_is_no_proof() {
     let folder = Folder::with(&[("a.anf", TRUE)]);
-    for (flag, message) in [("--rlimit 1", "raise `--rlimit`"), ("--timeout 0.000000001", "raise `--timeout`")] {
+    for (flag, message) in
+        [("--rlimit 1", "raise `--rlimit`"), ("--timeout 0.000000001", "raise `--timeout`")]
+    {
         let done = folder.run(&format!("resverify a.anf {flag}"));
         assert!(done.code == 3 && done.out.contains(message), "{done:?}");
     }

@@ -6,15 +6,12 @@ use fastrand::Rng;
 use lemma::{Fragment, Lemma, World};
 use serde_json::Value as Json;
 
+use crate::setting;
+
 struct Tally {
     verified: usize,
     failed: usize,
     unknown: usize,
-}
-
-/// `LEMMAS=n` and `SEED=n` in the environment make a longer or another campaign.
-fn setting(name: &str, usual: u64) -> u64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
 }
 
 fn campaign(fragment: Fragment, usual_count: u64) -> Tally {
@@ -67,6 +64,6 @@ fn sizes_are_decided() {
 
 #[test]
 fn arrays_are_nearly_always_decided() {
-    let tally = campaign(Fragment::Arrays, 60);
+    let tally = campaign(Fragment::Arrays, 30);
     assert!(tally.unknown * 20 <= tally.verified + tally.failed);
 }

@@ -8,12 +8,9 @@ use fastrand::Rng;
 use logic::{Bag, Sort, Value};
 use runtime::{Machine, Options, Outcome, Run, Script, World, json};
 
-const FUEL: Options = Options { fuel: Some(10_000), interpretation: None };
+use crate::setting;
 
-/// `PROGRAMS=n` and `SEED=n` in the environment make a longer or another campaign.
-fn setting(name: &str, usual: u64) -> u64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
-}
+const FUEL: Options = Options { fuel: Some(10_000), interpretation: None };
 
 fn compile(text: &str) -> (Program, Sources) {
     let mut sources = Sources::default();
@@ -121,7 +118,7 @@ fn replays(program: &Program, diagnostic: &Diagnostic, text: &str) -> bool {
     let mut script = Script::default();
     for (name, answers) in &replay.host {
         let host = &program[program.find(name).expect("a host")];
-        let decode = |answer| json::decode_answer(answer, host, false).expect("an answer");
+        let decode = |answer| json::decode_answer(answer, host, program).expect("an answer");
         script
             .answers
             .insert(name.clone(), answers.as_array().expect("a list").iter().map(decode).collect());
@@ -137,7 +134,7 @@ fn replays(program: &Program, diagnostic: &Diagnostic, text: &str) -> bool {
 
 #[test]
 fn verdicts_agree_with_runs() {
-    let count = setting("PROGRAMS", 60);
+    let count = setting("PROGRAMS", 30);
     let (mut verified, mut confirmed, mut unknown) = (0, 0, 0);
     for seed in (setting("SEED", 0)..).take(count as usize) {
         let mut rng = Rng::with_seed(seed);

@@ -1,19 +1,16 @@
 //! What must not change a verdict, or a report: names, the order of items, unrelated items, jobs.
 
-#[allow(dead_code)]
-mod cli_support;
-
 use std::collections::BTreeMap;
 
-use cli_support::Folder;
+use crate::cli_support::Folder;
 
 const PROGRAMS: [&str; 6] = [
-    include_str!("programs/inference/counters.anf"),
-    include_str!("programs/inference/recursion.anf"),
-    include_str!("programs/inference/branches_broken.anf"),
-    include_str!("programs/logic/arrays_broken.anf"),
-    include_str!("programs/logic/numbers_and_strings.anf"),
-    include_str!("programs/contracts/too_weak.anf"),
+    include_str!("../programs/inference/counters.anf"),
+    include_str!("../programs/inference/recursion.anf"),
+    include_str!("../programs/inference/branches_broken.anf"),
+    include_str!("../programs/logic/arrays_broken.anf"),
+    include_str!("../programs/logic/numbers_and_strings.anf"),
+    include_str!("../programs/contracts/too_weak.anf"),
 ];
 
 const UNRELATED: &str = "
@@ -35,7 +32,9 @@ fn verdicts(text: &str) -> BTreeMap<String, String> {
 fn reversed(text: &str) -> String {
     let mut items: Vec<String> = Vec::new();
     for line in text.lines() {
-        if ["fn ", "pub ", "lemma ", "extern "].iter().any(|start| line.starts_with(start)) || items.is_empty() {
+        if ["fn ", "pub ", "lemma ", "extern "].iter().any(|start| line.starts_with(start))
+            || items.is_empty()
+        {
             items.push(String::new());
         }
         items.last_mut().expect("an item").push_str(&format!("{line}\n"));
@@ -45,7 +44,15 @@ fn reversed(text: &str) -> String {
 
 /// Gives the common variables names that sort differently.
 fn renamed(text: &str) -> String {
-    let names = [("m", "zz"), ("a", "é"), ("b", "A"), ("n", "a0"), ("i", "t'"), ("left", "_l"), ("api", "b0")];
+    let names = [
+        ("m", "zz"),
+        ("a", "é"),
+        ("b", "A"),
+        ("n", "a0"),
+        ("i", "t'"),
+        ("left", "_l"),
+        ("api", "b0"),
+    ];
     let words = text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_');
     let rename = |piece: &str| {
         let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_');
@@ -68,7 +75,9 @@ fn renaming_reordering_and_unrelated_items_change_no_verdict() {
 
 #[test]
 fn the_number_of_jobs_changes_no_byte_of_a_report() {
-    let text = [PROGRAMS[3], PROGRAMS[5], include_str!("programs/contracts/obligations_broken.anf")].concat();
+    let text =
+        [PROGRAMS[3], PROGRAMS[5], include_str!("../programs/contracts/obligations_broken.anf")]
+            .concat();
     let folder = Folder::with(&[("a.anf", &text)]);
     let [one, several] = [1, 5].map(|jobs| folder.run(&format!("resverify a.anf --jobs {jobs}")));
     assert_eq!((one.code, &one.out), (1, &several.out));

@@ -1,0 +1,17 @@
+//! The verifier from end to end. One program, since each would link the whole product again.
+
+#[path = "../cli_support/mod.rs"]
+#[allow(dead_code)]
+mod cli_support;
+mod infer;
+mod programs;
+mod random_lemmas;
+mod random_programs;
+mod solvers;
+mod stability;
+mod tutorial;
+
+/// A number from the environment: `SEED`, `LEMMAS` and `PROGRAMS` make another or a longer campaign.
+fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
+}
