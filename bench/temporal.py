@@ -51,7 +51,7 @@ REWIRE = ["x := x.next", "x := head", "y := x", "x.next := y", *(f"y := o{n}" fo
 WORKLOADS = [
     Workload("queue, safety", 8, SHUFFLE, "G {next*.nil}", "[] acyclic"),
     Workload("queue, liveness", 8, SHUFFLE, "G F {!x}", "[] <> (x == 0)"),
-    Workload("rewiring, safety", 6, REWIRE, "G !{!head}", "[] (head != 0)"),
+    Workload("rewiring, safety", 6, REWIRE, "G ({!y} || !{!head})", "[] (y == 0 || head != 0)"),
 ]
 
 
@@ -71,7 +71,7 @@ def shy(work: Workload) -> str:
     return (
         f"globals {', '.join(names)};\nfields next;\n"
         f"main :: {'; '.join(setup(work))};\n  while head != nil ({' + '.join(turns)})\n"
-        f"property p: {{!head}} U {work.formula};\n"
+        f"property p: {work.formula};\n"
     )
 
 
@@ -92,9 +92,9 @@ def promela(work: Workload) -> str:
     return (
         f"byte {', '.join(VARIABLES)}, nx[{size + 1}];\n#define acyclic ({acyclic})\n"
         f"active proctype run_it() {{\n  {translate('; '.join(setup(work)))};\n"
-        f"  do :: {' :: '.join(turns)} od\n}}\n"
         # Spin leaves a variable out of its states unless something reads it.
-        f"ltl p {{ (head == 0 && mark == 0 && tail >= 0) U ({work.claim}) }}\n"
+        f"  do :: {' :: '.join(turns)} :: mark + tail < 0 od\n}}\n"
+        f"ltl p {{ {work.claim} }}\n"
     )
 
 
