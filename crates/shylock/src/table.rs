@@ -50,10 +50,6 @@ impl<T: Hash + Eq> Table<T> {
         (id, is_new)
     }
 
-    pub fn len(&self) -> usize {
-        self.values.len()
-    }
-
     pub fn bytes(&self) -> usize {
         size_of_val(&self.values[..]) + self.numbers.allocation_size()
     }
@@ -84,14 +80,14 @@ impl Strings {
         Self { bytes: Vec::new(), bounds: vec![0], numbers: HashTable::new() }
     }
 
-    pub fn insert(&mut self, value: &[u8]) -> u32 {
+    pub fn insert(&mut self, value: &[u8]) -> (u32, bool) {
         let stored = |id| string(&self.bytes, &self.bounds, id);
         let (id, is_new) = number(&mut self.numbers, value, stored);
         if is_new {
             self.bytes.extend(value);
             self.bounds.push(self.bytes.len() as u32);
         }
-        id
+        (id, is_new)
     }
 
     pub fn get(&self, id: u32) -> &[u8] {

@@ -24,7 +24,7 @@ pub type Formula = ast::Formula<usize>;
 
 /// A place in the control-flow graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Point(u32);
+pub struct Point(pub u32);
 
 /// Names one of a program's [`Act`]s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

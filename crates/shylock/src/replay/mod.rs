@@ -117,7 +117,7 @@ impl<'p> Player<'p> {
     /// heap in view, and has not returned from the call that it began in, since nothing else can
     /// bear on it.
     fn turn(&mut self, acts: &[ActId]) -> Option<(Vec<Snapshot>, Ending)> {
-        let head = |it: &Machine| (it.point, Packer::default().pack(&it.heap).to_vec());
+        let head = |it: &Machine| Packer::default().pack(it.point, &it.heap).to_vec();
         let (before, depth) = (head(&self.machine), self.machine.depth());
         self.lowest = depth;
         let cycle = self.play(acts)?;

@@ -80,6 +80,8 @@ impl Reporter<'_> {
 
 /// `gap` as the reason why `property` is not decided.
 pub fn left_open(gap: Diagnostic, property: &Property) -> Diagnostic {
+    let message = format!("`{}` is undecided, because {}", property.name, gap.message);
+    let gap = Diagnostic { message, ..gap };
     gap.label(property.span, "no violation of this was found").in_item(&property.name)
 }
 

@@ -4,13 +4,14 @@
 //! start to return. Every infinite run is an infinite path here and the other way round, so a
 //! cycle is a repeating head, whether or not the stack grows along it.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::space::HeadId;
 use crate::program::ActId;
-use crate::table::Table;
 
 pub type NodeId = u32;
 /// One way in which a procedure is entered: with some heap, and in some state of the automaton.
@@ -18,6 +19,8 @@ pub type ContextId = u32;
 
 /// The context of the starting call, which has no caller.
 pub const OUTERMOST: ContextId = u32::MAX;
+
+const NONE: NodeId = NodeId::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node {
@@ -62,7 +65,10 @@ pub struct Summary {
 
 #[derive(Default)]
 pub struct Graph {
-    nodes: Table<Node>,
+    nodes: Vec<Node>,
+    /// For each head its first node. Most have no other, which saves hashing.
+    firsts: Vec<NodeId>,
+    others: HashTable<NodeId>,
     /// For each node the one from which it was first reached, or itself if it starts a run.
     parents: Vec<NodeId>,
     /// For each node, its part of `targets`.
@@ -79,11 +85,12 @@ impl Graph {
 
     pub fn bytes(&self) -> usize {
         let edges = size_of_val(&self.targets[..]) + 2 * self.summary_count * size_of::<Summary>();
-        self.nodes.bytes() + 12 * self.len() + edges + 128 * self.summaries.len()
+        let index = size_of_val(&self.firsts[..]) + self.others.allocation_size();
+        (size_of::<Node>() + 12) * self.len() + index + edges + 128 * self.summaries.len()
     }
 
     pub fn node(&self, id: NodeId) -> Node {
-        self.nodes[id]
+        self.nodes[id as usize]
     }
 
     pub fn parent(&self, id: NodeId) -> Option<NodeId> {
@@ -92,8 +99,24 @@ impl Graph {
 
     /// The number of `node`, and whether it is new.
     pub fn insert(&mut self, node: Node, parent: Option<NodeId>) -> (NodeId, bool) {
-        let (id, is_new) = self.nodes.insert(node);
+        let Self { nodes, firsts, others, .. } = self;
+        let fresh = nodes.len() as NodeId;
+        firsts.resize(firsts.len().max(node.head as usize + 1), NONE);
+        let id = match &mut firsts[node.head as usize] {
+            first @ &mut NONE => {
+                *first = fresh;
+                fresh
+            }
+            &mut first if nodes[first as usize] == node => first,
+            _ => {
+                let is_it = |&id: &NodeId| nodes[id as usize] == node;
+                let hash = |&id: &NodeId| FxBuildHasher.hash_one(nodes[id as usize]);
+                *others.entry(FxBuildHasher.hash_one(node), is_it, hash).or_insert(fresh).get()
+            }
+        };
+        let is_new = id == fresh;
         if is_new {
+            self.nodes.push(node);
             self.parents.push(parent.unwrap_or(id));
             self.ranges.push(0..0);
         }

@@ -42,11 +42,16 @@ pub struct Survey {
 impl Survey {
     pub fn of(space: &mut Space, budget: Budget) -> Self {
         let mut survey = Self::default();
-        survey.stop = survey.extend(space, Order::Rising, budget).err();
-        if survey.stop.is_some() {
-            space.clear();
-            _ = survey.extend(space, Order::Greedy, budget.for_a_glance());
-        }
+        let trial = Budget { states: budget.states.div_ceil(4), ..budget };
+        let Err(limit) = survey.extend(space, Order::Rising, trial) else { return survey };
+        // The rest of the budget is worth spending only if something may still be verified.
+        _ = survey.extend(space, Order::Greedy, budget.for_a_glance());
+        survey.stop = match limit {
+            Limit::States(_) if survey.escape.is_none() => {
+                survey.extend(space, Order::Rising, budget).err()
+            }
+            limit => Some(limit),
+        };
         survey
     }
 
@@ -60,6 +65,9 @@ impl Survey {
         }
         self.escape = self.escape.or(product.escape);
         self.states = self.states.max(product.graph.len());
+        if let Err(Limit::Bytes(_)) = outcome {
+            space.clear();
+        }
         outcome
     }
 

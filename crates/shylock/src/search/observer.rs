@@ -16,7 +16,7 @@ pub enum Observer<'p> {
 pub struct Watch<'p> {
     property: &'p Property,
     automaton: Automaton,
-    /// For each heap its letter, once that is known.
+    /// For each head its letter, once that is known.
     letters: Vec<u32>,
     walker: Walker,
 }
@@ -46,12 +46,11 @@ impl<'p> Observer<'p> {
         space: &mut Space,
     ) -> Result<Range<usize>, TooLarge> {
         let Self::Property(watch) = self else { return Ok(0..1) };
-        let heap = space.heap_of(head);
-        watch.letters.resize(watch.letters.len().max(heap as usize + 1), UNKNOWN);
-        let letter = &mut watch.letters[heap as usize];
+        watch.letters.resize(watch.letters.len().max(head as usize + 1), UNKNOWN);
+        let letter = &mut watch.letters[head as usize];
         if *letter == UNKNOWN {
             let atoms = watch.property.atoms.iter().map(|(atom, _)| atom);
-            *letter = watch.automaton.letter(watch.walker.letter(atoms, space.unpack(heap)));
+            *letter = watch.automaton.letter(watch.walker.letter(atoms, space.heap(head)));
         }
         watch.automaton.read(state, *letter)
     }

@@ -7,7 +7,7 @@ use super::budget::{Budget, Limit};
 use super::graph::{ContextId, Graph, Node, NodeId, OUTERMOST, Site, Summary};
 use super::observer::{Observer, Sighting};
 use super::queue::{Order, Queue};
-use super::space::{HeadId, HeapId, Move, Space};
+use super::space::{HeadId, Move, Space};
 use crate::ltl::Automaton;
 use crate::program::ActId;
 use crate::table::Table;
@@ -18,7 +18,7 @@ const STRIDE: usize = 256;
 #[derive(Default)]
 struct Context {
     callers: Vec<Site>,
-    exits: Vec<(Site, HeapId)>,
+    exits: Vec<(Site, HeadId)>,
 }
 
 pub struct Product<'a, 'p> {
@@ -30,7 +30,7 @@ pub struct Product<'a, 'p> {
     entries: Table<(HeadId, u32)>,
     contexts: Vec<Context>,
     /// All that callers can tell exits apart by: context, heap, state, and whether it accepted.
-    exits: Table<(ContextId, HeapId, u32, bool)>,
+    exits: Table<(ContextId, HeadId, u32, bool)>,
     /// How many callers and exits the contexts list.
     listed: usize,
     steps: usize,
@@ -101,11 +101,11 @@ impl<'a, 'p> Product<'a, 'p> {
     fn expand(&mut self, id: NodeId) -> Explored {
         let node = self.graph.node(id);
         self.space.expand(node.head, self.budget.bytes).ok_or(Limit::Bytes(self.budget.bytes))?;
-        let count = self.space.moves(node.head).len();
-        if count == 0 {
+        let mut moves = self.space.moves(node.head);
+        if moves.is_empty() {
             return self.step(id, node.head);
         }
-        (0..count).try_for_each(|index| match self.space.moves(node.head)[index] {
+        moves.try_for_each(|index| match self.space.get(index) {
             Move::Step(_, head) => self.step(id, head),
             Move::Call(act, head) => self.call((id, act), head),
             Move::Return(..) if node.context == OUTERMOST => {
@@ -159,7 +159,7 @@ impl<'a, 'p> Product<'a, 'p> {
         Ok(())
     }
 
-    fn exit(&mut self, exit: Site, left: HeapId) -> Explored {
+    fn exit(&mut self, exit: Site, left: HeadId) -> Explored {
         let node = self.graph.node(exit.0);
         if !self.exits.insert((node.context, left, node.state(), node.has_passed())).1 {
             return Ok(());
@@ -172,7 +172,7 @@ impl<'a, 'p> Product<'a, 'p> {
     }
 
     /// Lets the caller go on after its callee has returned by `exit`.
-    fn summarize(&mut self, (from, call): Site, exit: Site, left: HeapId) -> Explored {
+    fn summarize(&mut self, (from, call): Site, exit: Site, left: HeadId) -> Explored {
         self.tick()?;
         let (caller, callee) = (self.graph.node(from), self.graph.node(exit.0));
         let Some(head) = self.space.resume(caller.head, call, left) else {

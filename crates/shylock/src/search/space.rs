@@ -5,9 +5,8 @@ use std::ops::Range;
 
 use crate::heap::{Heap, Packer, objects_in};
 use crate::program::{ActId, Action, Point, Program, Ways};
-use crate::table::{Strings, Table};
+use crate::table::Strings;
 
-pub type HeapId = u32;
 pub type HeadId = u32;
 
 /// What one action does from one head.
@@ -16,50 +15,49 @@ pub enum Move {
     Step(ActId, HeadId),
     /// To the first head of the callee.
     Call(ActId, HeadId),
-    /// With what the callee hands back.
-    Return(ActId, HeapId),
+    /// To a head at the end of all code, whose heap is what the callee hands back.
+    Return(ActId, HeadId),
     NilWrite(ActId),
     /// To more objects than the bound allows.
     Escape(ActId),
 }
 
+/// Moves are most of the memory, so they are stored as an action and a head, or one of these.
+const NIL_WRITE: HeadId = HeadId::MAX;
+const ESCAPE: HeadId = HeadId::MAX - 1;
+
 const UNEXPANDED: Range<u32> = u32::MAX..u32::MAX;
 
 pub struct Space<'p> {
     program: &'p Program,
-    store: Store,
-    moves: Vec<Move>,
+    heads: Heads,
+    moves: Vec<(ActId, HeadId)>,
     ways: Ways,
     before: Heap,
     after: Heap,
 }
 
-struct Store {
+struct Heads {
     bound: usize,
-    heaps: Strings,
-    heads: Table<(Point, HeapId)>,
+    packed: Strings,
     /// For each head, its part of the moves.
     ranges: Vec<Range<u32>>,
     packer: Packer,
 }
 
-impl Store {
-    fn head(&mut self, point: Point, heap: HeapId) -> HeadId {
-        let (head, is_new) = self.heads.insert((point, heap));
-        if is_new {
-            self.ranges.push(UNEXPANDED);
+impl Heads {
+    fn insert(&mut self, point: Point, heap: &Heap) -> HeadId {
+        let packed = self.packer.pack(point, heap);
+        if objects_in(packed) > self.bound {
+            return ESCAPE;
         }
+        let (head, is_new) = self.packed.insert(packed);
+        self.ranges.extend(is_new.then_some(UNEXPANDED));
         head
     }
 
-    fn heap(&mut self, heap: &Heap) -> HeapId {
-        self.heaps.insert(self.packer.pack(heap))
-    }
-
-    fn head_within_bound(&mut self, point: Point, heap: &Heap) -> Option<HeadId> {
-        let packed = self.packer.pack(heap);
-        let heap = (objects_in(packed) <= self.bound).then(|| self.heaps.insert(packed))?;
-        Some(self.head(point, heap))
+    fn bytes(&self) -> usize {
+        self.packed.bytes() + size_of_val(&self.ranges[..])
     }
 }
 
@@ -68,98 +66,100 @@ impl<'p> Space<'p> {
     pub const START: HeadId = 0;
 
     pub fn new(program: &'p Program, bound: usize) -> Self {
-        let (heaps, heads, packer) = (Strings::new(), Table::default(), Packer::default());
-        let mut store = Store { bound, heaps, heads, ranges: Vec::new(), packer };
+        let (packed, packer) = (Strings::new(), Packer::default());
+        let mut heads = Heads { bound, packed, ranges: Vec::new(), packer };
         let (before, after) = (Heap::new(program), Heap::new(program));
-        let nothing = store.heap(&before);
-        store.head(program.procedures[program.start].entry, nothing);
-        Self { program, store, moves: Vec::new(), ways: Ways::new(program), before, after }
+        heads.insert(program.procedures[program.start].entry, &before);
+        Self { program, heads, moves: Vec::new(), ways: Ways::new(program), before, after }
     }
 
     /// Forgets all that was worked out, to make room.
     pub fn clear(&mut self) {
-        *self = Self::new(self.program, self.store.bound);
-    }
-
-    pub fn heap_of(&self, head: HeadId) -> HeapId {
-        self.store.heads[head].1
+        *self = Self::new(self.program, self.heads.bound);
     }
 
     pub fn objects(&self, head: HeadId) -> usize {
-        objects_in(self.store.heaps.get(self.heap_of(head)))
+        objects_in(self.heads.packed.get(head))
     }
 
-    pub fn unpack(&mut self, heap: HeapId) -> &Heap {
-        self.before.unpack(self.store.heaps.get(heap));
+    pub fn heap(&mut self, head: HeadId) -> &Heap {
+        self.before.unpack(self.heads.packed.get(head));
         &self.before
     }
 
     pub fn bytes(&self) -> usize {
-        let Store { heaps, heads, ranges, .. } = &self.store;
-        heaps.bytes() + heads.bytes() + size_of_val(&ranges[..]) + size_of_val(&self.moves[..])
+        self.heads.bytes() + size_of_val(&self.moves[..])
     }
 
-    /// The moves of a head that has been expanded. If there are none, runs stay there.
-    pub fn moves(&self, head: HeadId) -> &[Move] {
-        let range = &self.store.ranges[head as usize];
-        &self.moves[range.start as usize..range.end as usize]
+    /// The indexes, for [`Self::get`], of the moves of a head that has been expanded. If there
+    /// are none, runs stay there.
+    pub fn moves(&self, head: HeadId) -> Range<u32> {
+        self.heads.ranges[head as usize].clone()
     }
 
-    /// Works out the moves of `head`, unless that is done or the tables pass `room` bytes.
+    pub fn get(&self, index: u32) -> Move {
+        let (act, head) = self.moves[index as usize];
+        match (&self.program[act].action, head) {
+            (_, NIL_WRITE) => Move::NilWrite(act),
+            (_, ESCAPE) => Move::Escape(act),
+            (Action::Call(_), _) => Move::Call(act, head),
+            (Action::Return(_) | Action::Finish, _) => Move::Return(act, head),
+            _ => Move::Step(act, head),
+        }
+    }
+
+    /// Works out the moves of `head`, unless that is done or the heads pass `room` bytes.
     pub fn expand(&mut self, head: HeadId, room: usize) -> Option<()> {
-        if self.store.ranges[head as usize] != UNEXPANDED {
+        if self.moves(head) != UNEXPANDED {
             return Some(());
         }
-        let (point, heap) = self.store.heads[head];
-        self.unpack(heap);
-        let Self { program, store, moves, ways, before, after } = self;
+        let Self { program, heads, moves, ways, before, after } = self;
+        let point = before.unpack(heads.packed.get(head));
         let start = moves.len() as u32;
-        for &id in ways.open(program, point, before) {
+        for &act in ways.open(program, point, before) {
             after.copy_from(before);
-            moves.push(make_move(program, id, after, store));
-            if store.heaps.bytes() > room {
+            let next = perform(program, act, after);
+            moves.push((act, next.map_or(NIL_WRITE, |point| heads.insert(point, after))));
+            if heads.bytes() > room {
                 return None;
             }
         }
-        store.ranges[head as usize] = start..moves.len() as u32;
+        heads.ranges[head as usize] = start..moves.len() as u32;
         Some(())
     }
 
     /// The head at which a run stays when its starting call returns from `head`.
     pub fn end(&mut self, head: HeadId) -> HeadId {
-        self.store.head(Point::END, self.heap_of(head))
+        self.heap(head);
+        self.heads.insert(Point::END, &self.before)
     }
 
     /// The head after the call `act` from `caller` has handed back `left`, if within the bound.
-    pub fn resume(&mut self, caller: HeadId, act: ActId, left: HeapId) -> Option<HeadId> {
+    pub fn resume(&mut self, caller: HeadId, act: ActId, left: HeadId) -> Option<HeadId> {
         let act = &self.program[act];
-        self.after.unpack(self.store.heaps.get(self.heap_of(caller)));
-        self.unpack(left);
+        self.after.unpack(self.heads.packed.get(caller));
+        self.heap(left);
         if let Action::Call(call) = &act.action {
             self.after.resume(call, &self.before, self.program);
         }
-        self.store.head_within_bound(act.next, &self.after)
+        Some(self.heads.insert(act.next, &self.after)).filter(|&head| head != ESCAPE)
     }
 }
 
-fn make_move(program: &Program, id: ActId, heap: &mut Heap, store: &mut Store) -> Move {
-    let act = &program[id];
-    let mut leave = |result| {
-        heap.leave(result, program);
-        Move::Return(id, store.heap(heap))
-    };
+/// Changes `heap` by the action, and tells where that leads unless it writes to a field of nil.
+fn perform(program: &Program, act: ActId, heap: &mut Heap) -> Option<Point> {
+    let act = &program[act];
     match &act.action {
-        Action::Return(result) => leave(*result),
-        Action::Finish => leave(None),
+        Action::Return(result) => heap.leave(*result, program),
+        Action::Finish => heap.leave(None, program),
         Action::Call(call) => {
             heap.enter(call, program);
-            let entry = store.head_within_bound(program.procedures[call.callee].entry, heap);
-            entry.map_or(Move::Escape(id), |entry| Move::Call(id, entry))
+            return Some(program.procedures[call.callee].entry);
         }
-        action if heap.apply(action).is_err() => Move::NilWrite(id),
-        _ => {
-            let next = store.head_within_bound(act.next, heap);
-            next.map_or(Move::Escape(id), |next| Move::Step(id, next))
+        action => {
+            heap.apply(action).ok()?;
+            return Some(act.next);
         }
     }
+    Some(Point::END)
 }

@@ -80,17 +80,14 @@ impl Product<'_, '_> {
 
     /// The action of a single step; none where the state only repeats.
     fn act(&self, from: NodeId, to: NodeId) -> Option<ActId> {
-        let moves = self.space.moves(self.graph.node(from).head);
+        let moves = || self.space.moves(self.graph.node(from).head).map(|it| self.space.get(it));
         let target = self.graph.node(to).head;
-        let direct = moves.iter().find_map(|it| match *it {
+        let direct = moves().find_map(|it| match it {
             Move::Step(act, head) | Move::Call(act, head) if head == target => Some(act),
             _ => None,
         });
         // The only other step is the return of the starting call.
-        direct.or_else(|| {
-            moves
-                .iter()
-                .find_map(|it| if let Move::Return(act, _) = *it { Some(act) } else { None })
-        })
+        let leave = |it| if let Move::Return(act, _) = it { Some(act) } else { None };
+        direct.or_else(|| moves().find_map(leave))
     }
 }

@@ -5,13 +5,14 @@ use fastrand::Rng;
 
 use super::{compile, generate};
 use crate::heap::{Heap, Packer};
+use crate::program::Point;
 use crate::replay::Machine;
 use crate::search::{Move, Space};
 
 fn view(heap: &Heap) -> Vec<u8> {
     let mut heap = heap.clone();
     heap.cuts.clear();
-    Packer::default().pack(&heap).to_vec()
+    Packer::default().pack(Point::END, &heap).to_vec()
 }
 
 #[test]
@@ -24,18 +25,19 @@ fn abstract_and_concrete_runs_stay_in_step() {
         let (mut space, mut machine) = (Space::new(&program, usize::MAX), Machine::new(&program));
         let (mut head, mut callers) = (Space::START, Vec::new());
         for _ in 0..100 {
-            let heap = space.unpack(space.heap_of(head));
+            let heap = space.heap(head);
             assert_eq!(view(heap), view(&machine.heap), "{text}");
             let has_cut_points = !heap.cuts.is_empty();
             space.expand(head, usize::MAX).unwrap();
-            let acts = space.moves(head).iter().map(|it| match *it {
+            let moves: Vec<_> = space.moves(head).map(|index| space.get(index)).collect();
+            let acts = moves.iter().map(|it| match *it {
                 Move::Step(act, _) | Move::Call(act, _) | Move::Return(act, _) => act,
                 Move::NilWrite(act) | Move::Escape(act) => act,
             });
             let acts: Vec<_> = acts.collect();
             assert_eq!(acts, machine.enabled(), "{text}");
             let Some(choice) = rng.choice(0..acts.len()) else { break };
-            let next = match space.moves(head)[choice] {
+            let next = match moves[choice] {
                 Move::Step(_, next) => Some(next),
                 Move::Call(act, entry) => {
                     callers.push((head, act));

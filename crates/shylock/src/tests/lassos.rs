@@ -1,12 +1,13 @@
 //! On single runs, the automata, the direct evaluation and the oracle all agree.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
 use super::generate::{self, DECLARATIONS, Ltl, Path, VARIABLES};
 use super::{compile, tableau};
 use crate::ltl::{Automaton, Truth, evaluate};
 use crate::program::Property;
-use crate::table::Table;
 
 /// A letter has one bit for each variable, which is the value of the atom that tests it.
 fn letter(property: &Property, text: &str, bits: u8) -> Vec<bool> {
@@ -30,12 +31,12 @@ fn successors(automaton: &mut Automaton, state: u32, letter: &[bool]) -> Vec<u32
 
 fn accepts(automaton: &mut Automaton, letters: &[&[bool]], edges: &[Vec<usize>]) -> bool {
     let reachable = |automaton: &mut Automaton, start: (u32, usize)| {
-        let (mut seen, mut pending) = (Table::default(), vec![start]);
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![start]);
         while let Some((state, at)) = pending.pop() {
             let next = successors(automaton, state, letters[at]).into_iter();
-            pending.extend(next.map(|state| (state, edges[at][0])).filter(|&it| seen.insert(it).1));
+            pending.extend(next.map(|state| (state, edges[at][0])).filter(|&it| seen.insert(it)));
         }
-        (0..seen.len() as u32).map(|id| seen[id]).collect::<Vec<(u32, usize)>>()
+        seen
     };
     let mut all = reachable(automaton, (Automaton::START, 0)).into_iter();
     all.any(|pair| automaton.is_accepting(pair.0) && reachable(automaton, pair).contains(&pair))

@@ -24,6 +24,14 @@ fn too_many_states_are_unknown_unless_a_violation_is_among_them() {
 }
 
 #[test]
+fn the_whole_limit_is_there_for_what_can_be_verified() {
+    let text =
+        format!("{DECLARATIONS}main :: {}g := new\nproperty p: G {{!h}};", "skip; ".repeat(97));
+    let at_most = |states| outcome(&text, &Settings { states, ..Settings::default() });
+    assert_eq!((at_most(100), at_most(99)), ("verified".into(), "undecided@2".into()));
+}
+
+#[test]
 fn running_out_of_time_is_unknown() {
     let hurried = Settings { timeout: Some(Duration::ZERO), ..Settings::default() };
     assert_eq!(limited("true", hurried), "undecided@2");
