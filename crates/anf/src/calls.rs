@@ -63,6 +63,10 @@ impl CallGraph {
         &self.cycles
     }
 
+    pub fn in_one_cycle(&self, a: FunctionId, b: FunctionId) -> bool {
+        self.cycle_of[a.0] == self.cycle_of[b.0]
+    }
+
     pub fn is_recursive(&self, id: FunctionId) -> bool {
         self.callees(id).iter().any(|callee| self.cycle_of[callee.0] == self.cycle_of[id.0])
     }

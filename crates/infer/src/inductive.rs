@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::guess::weakenings;
+use crate::minimal::ugliness;
 
 /// `changed` are the functions whose guesses were added or taken away since all last held.
 /// Gives every function whose guesses have changed in the end.
@@ -23,10 +24,15 @@ pub(crate) fn keep_largest(
     let mut all_changed = changed.clone();
 
     let mut lean = annotated.clone();
-    while !changed.is_empty() {
+    let mut due = readers.of(&changed);
+    while !due.is_empty() {
         lean = without_weakenings(annotated);
+        // Callers first: what they cannot give, their callees need not be tried with.
+        let below: BTreeSet<_> =
+            due.iter().flat_map(|&id| readers.below[id.0].iter().copied()).collect();
+        let ready: BTreeSet<_> = due.extract_if(.., |id| !below.contains(id)).collect();
         let broken = |id| unproved(prover, &lean.conditions(id), Obligation::is_inferred);
-        let broken: Vec<_> = readers.of(&changed).into_par_iter().flat_map_iter(broken).collect();
+        let broken: Vec<_> = ready.into_par_iter().flat_map_iter(broken).collect();
         let mut dropped = BTreeMap::<_, FxHashSet<_>>::new();
         for (owner, clause) in broken.into_iter().filter_map(|obligation| obligation.clause) {
             dropped.entry(owner).or_default().insert(clause.formula);
@@ -35,6 +41,7 @@ pub(crate) fn keep_largest(
             annotated.retain_inferred(owner, |clause| !formulas.contains(&clause.formula));
         }
         changed = dropped.into_keys().collect();
+        due.extend(readers.of(&changed));
         all_changed.extend(&changed);
     }
     *annotated = lean;
@@ -48,8 +55,9 @@ fn without_weakenings(annotated: &Annotated) -> Annotated {
     for id in annotated.program().function_ids() {
         let mut formulas: Vec<_> =
             guesses(annotated, id).iter().map(|clause| (clause.span, clause.formula)).collect();
-        formulas
-            .sort_by_key(|(_, formula)| (*formula.op() == Op::Implies, *formula.op() != Op::Eq));
+        formulas.sort_by_cached_key(|(_, formula)| {
+            (*formula.op() == Op::Implies, *formula.op() != Op::Eq, ugliness(*formula))
+        });
         let (mut kept, mut implied) = (FxHashSet::default(), FxHashSet::default());
         for (span, formula) in formulas {
             if !implied.contains(&(span, formula)) {
@@ -78,11 +86,16 @@ pub(crate) fn guesses(annotated: &Annotated, id: FunctionId) -> Vec<&Clause> {
 }
 
 /// For each function, the checked functions in whose conditions its clauses stand.
-pub(crate) struct Readers(Vec<Vec<FunctionId>>);
+pub(crate) struct Readers {
+    readers: Vec<Vec<FunctionId>>,
+    /// For each checked function, those outside its call cycle whose clauses it reads.
+    below: Vec<Vec<FunctionId>>,
+}
 
 impl Readers {
     pub fn new(annotated: &Annotated) -> Self {
         let mut readers = vec![Vec::new(); annotated.program().functions.len()];
+        let mut below = readers.clone();
         for reader in annotated.checked() {
             let (mut read, mut todo) = (BTreeSet::from([reader]), vec![reader]);
             while let Some(caller) = todo.pop() {
@@ -90,13 +103,15 @@ impl Readers {
                     annotated.calls().callees(caller).iter().filter(|&&callee| read.insert(callee));
                 todo.extend(new.filter(|callee| annotated.transparent().contains(callee)));
             }
+            below[reader.0]
+                .extend(read.iter().filter(|&&id| !annotated.calls().in_one_cycle(reader, id)));
             read.into_iter().for_each(|id| readers[id.0].push(reader));
         }
-        Self(readers)
+        Self { readers, below }
     }
 
     pub fn of(&self, owners: &BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
-        owners.iter().flat_map(|owner| &self.0[owner.0]).copied().collect()
+        owners.iter().flat_map(|owner| &self.readers[owner.0]).copied().collect()
     }
 }
 

@@ -121,7 +121,7 @@ fn unwritable(annotated: &Annotated, owner: FunctionId) -> Vec<Term> {
 }
 
 /// Conditions and differences are harder to read than their size says; an equation says more.
-fn ugliness(formula: Term) -> usize {
+pub(crate) fn ugliness(formula: Term) -> usize {
     let penalty = |term: &Term| match term.op() {
         Op::Implies => 20,
         Op::Diff | Op::Inter | Op::Min | Op::Max | Op::Count => 4,

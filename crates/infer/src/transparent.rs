@@ -13,27 +13,35 @@ use crate::Inlining;
 pub(crate) type Helpers = BTreeSet<FunctionId>;
 
 pub(crate) fn helpers(program: &Program, inlining: Inlining) -> Helpers {
-    let limit = match inlining {
-        Inlining::Usual => 200,
-        Inlining::Generous => 3000,
+    let (most_statements, most_calls) = match inlining {
+        Inlining::Usual => (200, 6),
+        Inlining::Generous => (3000, 300),
     };
     let calls = CallGraph::new(program);
-    let mut sizes = vec![0; program.functions.len()];
+    let mut sizes = vec![(0, 0); program.functions.len()];
     let mut helpers = Helpers::new();
     for &id in calls.cycles().iter().flatten() {
         let function = &program[id];
         let Some(body) = function.code() else { continue };
-        let mut size = 0;
+        // Calls of functions that call on in turn: those are what multiplies.
+        let (mut statements, mut inner_calls) = (0, 0);
         body.for_each_statement(&mut |statement| {
-            size += match &statement.kind {
-                StatementKind::Call { callee, .. } => {
-                    1 + program.targets(callee).iter().map(|id| sizes[id.0]).sum::<usize>()
+            statements += 1;
+            if let StatementKind::Call { callee, .. } = &statement.kind {
+                for target in
+                    program.targets(callee).iter().filter(|&&id| program[id].code().is_some())
+                {
+                    statements += sizes[target.0].0;
+                    inner_calls += sizes[target.0].1
+                        + usize::from(
+                            !calls.callees(*target).iter().all(|&id| program[id].code().is_none()),
+                        );
                 }
-                _ => 1,
-            };
+            }
         });
-        if size <= limit && !function.has_written_contract() && !calls.is_recursive(id) {
-            sizes[id.0] = size;
+        let is_small = statements <= most_statements && inner_calls <= most_calls;
+        if is_small && !function.has_written_contract() && !calls.is_recursive(id) {
+            sizes[id.0] = (statements, inner_calls);
             helpers.insert(id);
         }
     }

@@ -6,6 +6,9 @@ use vcgen::{Fact, Model, Query, Reading, Readings, names};
 
 use crate::{Doubt, Prover};
 
+/// A solver is quick to rule out a few cases together, and can lose its way among hundreds.
+const MOST_AT_ONCE: usize = 24;
+
 pub struct Session<'a> {
     pub(crate) query: Query<'a>,
     solver: Box<dyn Solver>,
@@ -91,10 +94,10 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The cases that the instances leave room for. One query settles them all where none is
-    /// possible, and the answer does not depend on which models the solver picks.
+    /// The cases that the instances leave room for. The answer does not depend on which models
+    /// the solver picks.
     pub fn possible<T>(&mut self, cases: Vec<(T, Term)>) -> Result<Vec<(T, Term)>, Doubt> {
-        let possible = self.sift(&cases, |open| open)?;
+        let possible = self.sift(&cases, |open| &open[..open.len().min(MOST_AT_ONCE)])?;
         Ok(cases
             .into_iter()
             .zip(possible)

@@ -45,7 +45,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             backend: Backend::Linked,
-            rlimit: 4_000_000,
+            rlimit: 10_000_000,
             timeout: None,
             jobs: None,
             dump_smt: None,

@@ -12,6 +12,7 @@ use super::loops::Turns;
 
 /// A larger term keeps its variable's name, so that guesses stay small.
 const LARGEST_INLINE: usize = 24;
+const LARGEST_BOUND: usize = 40;
 
 /// What one function does. Its terms are over the variables that no built-in computes.
 #[derive(Default)]
@@ -56,6 +57,7 @@ pub(super) fn walk(
         body,
         values: Default::default(),
         births: Default::default(),
+        extremes: Default::default(),
     };
     walker.name(&function.params);
     walker.block(block, Term::bool(true), &mut Exits::default());
@@ -70,6 +72,8 @@ struct Walker<'a> {
     values: FxHashMap<Var, Term>,
     /// The order in which the variables that stand for themselves came into scope.
     births: FxHashMap<Var, usize>,
+    /// The least and the greatest that the results of calls and joins are likely to be.
+    extremes: [FxHashMap<Term, Term>; 2],
 }
 
 #[derive(Default)]
@@ -131,11 +135,13 @@ impl Walker<'_> {
             StatementKind::Call { binds, callee: Callee::Function(callee), args } => {
                 let (params, args) = (self.program[*callee].params.clone(), self.atoms(args));
                 self.call(Call { callee: *callee, params, guard, args, results: binds.clone() });
-                if self.program[*callee].code().is_some()
-                    && !self.program[*callee].has_written_contract()
-                {
-                    self.bound(binds, mark, birth);
-                }
+                let callee = &self.program[*callee];
+                self.bound(
+                    binds,
+                    mark,
+                    birth,
+                    callee.code().is_some() && !callee.has_written_contract(),
+                );
             }
             StatementKind::Call { binds, callee: Callee::Object(_), .. } => self.name(binds),
             // What one override gives is a fair guess at what all do.
@@ -154,7 +160,7 @@ impl Walker<'_> {
                     exits.leaves.iter().flatten().filter(|value| value.sort() == Sort::Bool);
                 tests.for_each(|&test| self.note_tests(test));
                 self.define(binds, exits.leaves);
-                self.bound(binds, mark, birth);
+                self.bound(binds, mark, birth, true);
             }
             StatementKind::Loop(repeat) => self.repeat(repeat, guard),
             StatementKind::Assert(clause) => self.need(guard, self.read(clause.formula)),
@@ -221,23 +227,32 @@ impl Walker<'_> {
         self.body.calls.push(call);
     }
 
-    /// Bounds on `vars` that hold in each of their cases.
-    fn bound(&mut self, vars: &[Var], mark: usize, birth: usize) {
+    /// Bounds on `vars` that hold in each of their cases. They reach back through earlier bounds
+    /// as far as they can, so that what follows a chain of branchings needs only the last one.
+    fn bound(&mut self, vars: &[Var], mark: usize, birth: usize, is_in_sight: bool) {
         let additive: Case =
             vars.iter().filter(|var| is_additive(var.sort)).map(|&var| var.into()).collect();
         let cases = self.body.definitions.expand(vec![additive.clone()], mark);
-        if cases.len() < 2 {
+        if cases.is_empty() {
             return;
         }
         let mut claims = Vec::new();
-        for (extreme, sign) in extremes(&cases).iter().zip([Sign::AtLeastZero, Sign::AtMostZero]) {
-            for (&var, &value) in
-                additive.iter().zip(extreme).filter(|(_, value)| self.is_older(**value, birth))
-            {
-                claims.extend(form::claims(&minus(form(var), &form(value)), var.sort(), &[sign]));
+        for (side, extreme) in extremes(&cases).iter().enumerate() {
+            for (&var, &value) in additive.iter().zip(extreme) {
+                if self.is_older(value, birth) {
+                    let value =
+                        form(value.rewrite(|earlier| self.extremes[side].get(&earlier).copied()));
+                    let sign = [Sign::AtLeastZero, Sign::AtMostZero][side];
+                    claims.extend(form::claims(&minus(form(var), &value), var.sort(), &[sign]));
+                    let value = form::term(&value, var.sort());
+                    self.extremes[side]
+                        .extend((weight(value) <= LARGEST_BOUND).then_some((var, value)));
+                }
             }
         }
-        self.body.bounds.insert(vars[0], claims);
+        if is_in_sight && cases.len() > 1 {
+            self.body.bounds.insert(vars[0], claims);
+        }
     }
 
     fn repeat(&mut self, repeat: &Loop, guard: Term) {
