@@ -11,6 +11,7 @@ mod conditions;
 mod modular;
 mod objects;
 mod path;
+pub mod protocols;
 mod unrolled;
 mod walk;
 

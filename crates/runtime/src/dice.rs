@@ -66,7 +66,7 @@ impl<'p> Dice<'p> {
         self.throws += 1;
         let mut args: Vec<_> =
             entry.params.iter().map(|param| self.typed(entry.local(*param).ty)).collect();
-        if let Some(earlier) = self.allowed.as_ref().filter(|_| self.throws % 4 != 0) {
+        if let Some(earlier) = self.allowed.as_ref().filter(|_| !self.throws.is_multiple_of(4)) {
             let kept =
                 args.iter_mut().zip(earlier).filter(|_| self.rng.usize(..earlier.len()) >= 2);
             kept.for_each(|(arg, old)| *arg = old.clone());

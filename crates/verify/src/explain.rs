@@ -267,7 +267,7 @@ fn describe(task: &Task, symbol: &Symbol) -> Option<String> {
     })
 }
 
-fn named(function: &Function, args: &[Value]) -> Vec<(String, String)> {
+pub(crate) fn named(function: &Function, args: &[Value]) -> Vec<(String, String)> {
     let names =
         function.params.iter().map(|&param| function.local(param).name.clone().unwrap_or_default());
     names.zip(args.iter().map(Value::to_string)).collect()

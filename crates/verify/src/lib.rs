@@ -5,6 +5,7 @@ mod dump;
 mod explain;
 mod judge;
 mod pool;
+mod protocols;
 mod suggestions;
 mod sweep;
 mod unsupported;
@@ -113,6 +114,8 @@ pub struct Analysis {
     pub findings: Findings,
     /// The program with all that was inferred: the findings are about its obligations.
     pub annotated: Annotated,
+    /// If the findings are `verified`, a table that [`effects::protocols::check`] accepts.
+    pub protocols: effects::protocols::Table,
 }
 
 pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Analysis {
@@ -120,20 +123,22 @@ pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Ana
         return Analysis {
             findings,
             annotated: Annotated::new(program.clone(), Default::default()),
+            protocols: Default::default(),
         };
     }
     with_prover(program, settings, |prover, contradiction| {
         let attempt = |inlining| {
             let annotated = infer::infer(program, &prover, inlining);
             let findings = Task::new(&annotated, sources, prover).findings(contradiction);
-            Analysis { findings, annotated }
+            Analysis { findings, annotated, protocols: Default::default() }
         };
         let mut analysis = attempt(Inlining::Usual);
         if analysis.doubts() > 0 && infer::could_inline_more(program) {
             analysis =
                 std::cmp::min_by_key(analysis, attempt(Inlining::Generous), Analysis::doubts);
         }
-        let Analysis { findings, annotated } = &mut analysis;
+        let Analysis { findings, annotated, protocols } = &mut analysis;
+        *protocols = protocols::verify(&Task::new(annotated, sources, prover), findings);
         findings.diagnostics.extend(dump::dump(&Task::new(annotated, sources, prover), settings));
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         findings.assumptions = effects::assumptions(program, sources);

@@ -6,7 +6,7 @@ use anf::{
 use diagnostics::Span;
 use logic::{Op, Term, Var};
 
-use crate::Task;
+use crate::{Task, protocols};
 
 /// The clauses of one function or loop.
 #[derive(Clone, Debug)]
@@ -24,6 +24,7 @@ pub struct Suggestion {
 
 pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
     let mut suggestions = Vec::new();
+    let mut emits = protocols::emits_clauses(task, |id| has_own_clauses(task.program, id));
     for (id, function) in task.program.function_ids().zip(&task.program.functions) {
         let requires = spell(task, function, None, "requires", &function.requires);
         let ensures = spell(task, function, None, "ensures", &function.ensures);
@@ -34,12 +35,17 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
             clauses,
             site,
         };
+        let (writable, unwritable): (Vec<_>, Vec<_>) =
+            emits.remove(&id).into_iter().flatten().partition(|it| it.1);
+        let [writable, unwritable] =
+            [writable, unwritable].map(|all| all.into_iter().map(|it| it.0).collect());
         suggestions.push(suggestion(
             function.span,
             false,
-            [requires, ensures].concat(),
+            [requires, ensures, writable].concat(),
             Some(function.clause_site).filter(|_| has_own_clauses(task.program, id)),
         ));
+        suggestions.push(suggestion(function.span, false, unwritable, None));
         let Some(body) = function.code() else { continue };
         body.for_each_statement(&mut |statement| {
             if let StatementKind::Loop(repeat) = &statement.kind {

@@ -57,6 +57,12 @@ pub(crate) fn entailment(
     prover.entailment(conditions.knowledge_before(at), goal)
 }
 
+/// The positions of the obligations that the first, cheap query does not prove.
+pub(crate) fn unsettled(task: &Task, conditions: &Conditions) -> Vec<usize> {
+    together(task, conditions)
+        .map_or_else(|_| conditions.obligations().map(|(at, _)| at).collect(), |(left, _)| left)
+}
+
 type Remains = (Vec<usize>, Vec<(Term, Span)>);
 
 /// The positions of the obligations that one query does not settle, and the dead probes.

@@ -10,8 +10,9 @@ use std::collections::BTreeSet;
 
 use anf::{Body, FunctionId};
 use diagnostics::{Code, Span};
-use effects::{Obligation, Source, Symbol};
+use effects::{Conditions, Obligation, Source, Symbol};
 use logic::{Evaluator, Interpretation, Term, Value};
+use prover::Model;
 use runtime::{Options, Outcome, Run, Script, Trap, World};
 
 use crate::judge::Suspect;
@@ -39,6 +40,11 @@ pub(crate) struct Witness {
 pub(crate) struct Place(Code, Span, Option<Span>);
 
 impl Place {
+    /// Stands for every place with this code.
+    fn anywhere(code: Code) -> Self {
+        Self(code, Span::default(), None)
+    }
+
     pub fn of(obligation: &Obligation) -> Self {
         Self(
             obligation.code,
@@ -76,6 +82,24 @@ pub(crate) fn at_random(
     let mut hunt = Hunt::new(task, root, wanted.collect());
     guess::at_random(&mut hunt, FIRST_TRIALS);
     hunt.found
+}
+
+/// The run of `root` on the inputs that `model` gives, if it traps with one of `codes`.
+pub(crate) fn of_model(
+    task: &Task,
+    root: FunctionId,
+    codes: &[Code],
+    conditions: &Conditions,
+    model: &Model,
+) -> Option<Witness> {
+    solve::replay(&Hunt::of_any(task, root, codes), conditions, model)
+}
+
+/// A small random run of `root` that traps with one of `codes`.
+pub(crate) fn of_chance(task: &Task, root: FunctionId, codes: &[Code]) -> Option<Witness> {
+    let mut hunt = Hunt::of_any(task, root, codes);
+    guess::at_random(&mut hunt, FIRST_TRIALS);
+    hunt.found.pop()
 }
 
 /// One small witness for each place among `suspects` where one can be found.
@@ -124,10 +148,17 @@ impl<'a, 'p> Hunt<'a, 'p> {
         }
     }
 
+    fn of_any(task: &'a Task<'p>, root: FunctionId, codes: &[Code]) -> Self {
+        Self::new(task, root, codes.iter().copied().map(Place::anywhere).collect())
+    }
+
     fn keep(&mut self, witness: Option<Witness>) {
         if let Some(witness) = witness {
             let small = shrink::shrink(self, witness);
-            self.wanted.remove(&small.place());
+            if !self.wanted.remove(&small.place()) {
+                // Any fault would do.
+                self.wanted.clear();
+            }
             self.found.push(small);
         }
     }
@@ -147,7 +178,8 @@ impl<'a, 'p> Hunt<'a, 'p> {
         }
         let witness =
             Witness { args: args.to_vec(), script, trap, interpretation: interpretation.clone() };
-        self.wanted.contains(&witness.place()).then_some(witness)
+        let places = [witness.place(), Place::anywhere(witness.trap.code)];
+        places.iter().any(|place| self.wanted.contains(place)).then_some(witness)
     }
 
     /// The fault must show in a plain run, since that is what the user can replay.

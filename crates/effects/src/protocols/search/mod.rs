@@ -1,0 +1,134 @@
+//! Looks for a table, or for the runs that stand in the way of one. Untrusted.
+//!
+//! It starts with no facts at all, which settles most programs. The functions that are left get
+//! another try with more precision, until a fault is shown to be real or nothing is left to add.
+
+mod emits;
+mod explore;
+mod project;
+mod relevance;
+mod route;
+mod rows;
+
+use std::collections::BTreeSet;
+
+use anf::{Effect, FunctionId};
+use diagnostics::Span;
+use logic::Term;
+
+pub use self::emits::inferred_emits;
+use self::explore::Explorer;
+use self::project::Projector;
+use self::relevance::Relevance;
+pub use self::route::Route;
+use super::step::Rules;
+use super::{Fault, Table, Watch};
+use crate::Annotated;
+
+/// What the search cannot tell by itself. A wrong answer costs a proof, never soundness.
+pub trait Oracle {
+    /// Whether `formula` is proved never to hold.
+    fn is_impossible(&mut self, formula: Term) -> bool;
+
+    /// Whether a run of `root` shows `violation`, so that more precision would not remove it.
+    fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool;
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// For all the functions that are not in trouble.
+    pub table: Table,
+    pub troubles: Vec<Trouble>,
+}
+
+/// A function with a duty that the table leaves out.
+pub struct Trouble {
+    pub root: FunctionId,
+    /// The last that were found, the shortest first.
+    pub violations: Vec<Violation>,
+    /// Whether the search stopped for want of room.
+    pub is_exhausted: bool,
+}
+
+/// A way from a root's start to a fault, with as few effects on the object as any.
+#[derive(Clone)]
+pub struct Violation {
+    pub fault: Fault,
+    /// The function that the fault is in.
+    pub function: FunctionId,
+    /// The duty of the root that it breaks.
+    pub duty: Watch,
+    /// None if the way is too long to spell out.
+    pub route: Option<Route>,
+}
+
+/// An effect on the object that a violation is about.
+#[derive(Clone, Copy)]
+pub struct Event {
+    pub effect: Effect,
+    pub span: Span,
+    /// The `emits` clause that allows the call to have it, if that is all that is known.
+    pub clause: Option<Span>,
+}
+
+#[derive(Clone, Copy)]
+struct Precision {
+    /// How many rows one point may have for one watch before numbers are given up.
+    rows: usize,
+    asks_oracle: bool,
+}
+
+const PRECISIONS: [Precision; 5] = [
+    Precision { rows: 0, asks_oracle: false },
+    Precision { rows: 12, asks_oracle: false },
+    Precision { rows: 12, asks_oracle: true },
+    Precision { rows: 200, asks_oracle: true },
+    Precision { rows: 5_000, asks_oracle: true },
+];
+
+/// A table for the functions that are `wanted`, less those that it reports. The same program and
+/// answers give the same table.
+pub fn search(
+    annotated: &Annotated,
+    wanted: &dyn Fn(FunctionId) -> bool,
+    oracle: &mut dyn Oracle,
+) -> Outcome {
+    let rules = Rules::new(annotated);
+    let has_duties = |&id: &FunctionId| wanted(id) && !rules.duties(id).is_empty();
+    let mut roots: BTreeSet<_> = rules.program.function_ids().filter(has_duties).collect();
+    let (mut outcome, mut relevance) = (Outcome::default(), Vec::new());
+    for (round, precision) in PRECISIONS.into_iter().enumerate() {
+        if roots.is_empty() {
+            break;
+        }
+        if precision.rows > 0 && relevance.is_empty() {
+            relevance = Relevance::of_all(&rules);
+        }
+        let mut explorer = Explorer::new(&rules, Projector::new(&relevance, precision, oracle));
+        let starts: Vec<_> = roots.iter().map(|&root| (root, explorer.start(root))).collect();
+        let explored = explorer.explore();
+        let troubled = explored.troubled();
+        let (sound, unsound): (Vec<_>, Vec<_>) = starts
+            .into_iter()
+            .partition(|(_, starts)| starts.iter().all(|it| !troubled.contains(it)));
+        explored.add_to(&mut outcome.table, sound.into_iter().flat_map(|(_, starts)| starts));
+
+        let is_last =
+            round + 1 == PRECISIONS.len() || (precision.asks_oracle && !explored.has_widened);
+        roots.clear();
+        for (root, starts) in unsound {
+            let mut trouble =
+                Trouble { root, violations: Vec::new(), is_exhausted: explored.is_exhausted };
+            if round > 0 || explored.is_exhausted {
+                trouble.violations = route::violations(&rules, &explored, &starts);
+            }
+            let real = trouble.violations.iter().filter(|it| oracle.is_real(root, it)).count();
+            if real > 0 || is_last || (explored.is_exhausted && precision.asks_oracle) {
+                outcome.troubles.push(trouble);
+            } else {
+                roots.insert(root);
+            }
+        }
+    }
+    outcome
+}
