@@ -4,6 +4,7 @@
 #[allow(dead_code)]
 mod cli_support;
 mod infer;
+mod layers;
 mod programs;
 mod random_lemmas;
 mod random_programs;

@@ -1,5 +1,5 @@
 //! Drops guesses until the rest prove each other. What is left is the largest such set, whatever
-//! the order of dropping (Flanagan and Leino, "Houdini, an Annotation Assistant for ESC/Java").
+//! the order of dropping: the method known as Houdini.
 
 use std::collections::{BTreeMap, BTreeSet};
 

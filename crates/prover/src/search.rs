@@ -105,7 +105,7 @@ impl<'a> Prover<'a> {
                 // It adds points, which would weigh on the later stages, so it works on its own.
                 Sizes => {
                     let mut side = self.open(formulas)?;
-                    match sizes::tighten(self, &mut side) {
+                    match sizes::tighten(self, &mut side, formulas) {
                         Ok(true) => side.models()?,
                         Ok(false) => return Ok(Search::Impossible(side.into_facts())),
                         Err(doubt) => spare(doubt)?,

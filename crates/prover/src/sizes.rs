@@ -16,18 +16,30 @@ const ROUNDS: usize = 48;
 /// The sum of the weights' magnitudes; small ones are tried first, since they carry furthest.
 const WEIGHT_LIMITS: [u32; 8] = [1, 2, 3, 4, 6, 8, 16, 256];
 const MOST_MULTISETS: usize = 24;
+const MOST_STATED: usize = 6;
 
 /// One number for each measured multiset; `None` where it is `inf`.
 type Vector = Vec<Option<BigInt>>;
 
 /// Whether the query is still possible afterwards.
-pub(crate) fn tighten(prover: &Prover, session: &mut Session) -> Result<bool, Doubt> {
+pub(crate) fn tighten(
+    prover: &Prover,
+    session: &mut Session,
+    formulas: &[Term],
+) -> Result<bool, Doubt> {
     if !session.query.measure_arrays()? {
         return session.is_possible(&[]);
     }
     session.deepen();
     let (measured, region) = session.query.measured();
     let (mut witnesses, mut seen) = (Vec::new(), Vec::new());
+    let question = session.query.normalise(Term::all(formulas.iter().copied()))?;
+    for weights in stated_weights(question, &measured) {
+        let (taken, added) = (weighted(&measured, &weights, -1), weighted(&measured, &weights, 1));
+        for (a, b) in [(taken, added), (added, taken)] {
+            witnesses.extend(session.query.compare_sizes(a, b, &measured)?);
+        }
+    }
     for _ in 0..ROUNDS {
         if !session.is_possible(&[])? {
             return Ok(false);
@@ -59,6 +71,27 @@ pub(crate) fn tighten(prover: &Prover, session: &mut Session) -> Result<bool, Do
         witnesses.extend(session.query.compare_sizes(taken, added, &measured)?);
     }
     session.is_possible(&[])
+}
+
+/// The weights of the question's own comparisons between several sizes: the likeliest ones.
+fn stated_weights(question: Term, measured: &[Term]) -> Vec<Vec<i64>> {
+    let weights = |comparison: &Term| {
+        let (Op::Eq | Op::Le | Op::Lt, &[a, b]) = (comparison.op(), comparison.args()) else {
+            return None;
+        };
+        let gap = Linear::of(a).plus(-1, &Linear::of(b));
+        let weight = |&bag: &Term| {
+            let size = Term::new(Op::Rest, [bag, Term::empty_bag()]);
+            let factor = gap
+                .parts()
+                .find(|(part, _)| *part == size)
+                .and_then(|(_, n)| i32::try_from(n).ok());
+            factor.map_or(0, i64::from)
+        };
+        let weights: Vec<_> = measured.iter().map(weight).collect();
+        (weights.iter().filter(|weight| **weight != 0).count() > 1).then_some(weights)
+    };
+    Term::subterms([question]).iter().filter_map(weights).take(MOST_STATED).collect()
 }
 
 fn numbers(session: &mut Session, terms: impl IntoIterator<Item = Term>) -> Result<Vector, Doubt> {
