@@ -56,7 +56,10 @@ pub fn program(rng: &mut Rng) -> Vec<Code> {
         if procedure == 0 {
             // Linked objects that are held across a call make for cut points.
             let link = Code::Write(3, 0, maker.operand());
-            parts.splice(..1, [Code::New(1), Code::New(3), link, maker.action(), maker.call()]);
+            parts.splice(..1, [Code::New(1), Code::New(3), link, maker.action(), maker.turns()]);
+        } else if procedure == 1 && maker.rng.bool() {
+            // A call within a call has its caller's cut points to keep.
+            parts.insert(1, maker.call());
         }
         parts.into_iter().reduce(|first, next| Code::Then(first.into(), next.into())).unwrap()
     };
@@ -101,6 +104,12 @@ impl Maker<'_> {
             4..=6 => Code::Either(sub(part), sub(size - part)),
             _ => Code::Then(sub(part), sub(size - part)),
         }
+    }
+
+    /// A call, perhaps for ever, so that loops go through whole calls.
+    fn turns(&mut self) -> Code {
+        let call = self.call();
+        if self.rng.u8(..3) == 0 { Code::While(Test(1, true, 1), call.into()) } else { call }
     }
 
     fn call(&mut self) -> Code {

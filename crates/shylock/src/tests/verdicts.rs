@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use diagnostics::{Code, Verdict};
 use fastrand::Rng;
 
-use super::generate::{self, Path};
+use super::generate::{self, Ltl, Path};
 use super::semantics::Runs;
 use super::{load, tableau};
 use crate::{Settings, check};
@@ -21,7 +21,12 @@ fn verdicts_agree_with_brute_force() {
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
         let (bodies, bound) = (generate::program(rng), rng.usize(2..7));
-        let formulas = [2, 3, 4, 6].map(|size| generate::formula(rng, size, atom));
+        let mut formulas = Vec::from([2, 3, 4, 6].map(|size| generate::formula(rng, size, atom)));
+        // Only what happens again and again, perhaps deep within calls, can break these.
+        formulas.extend((1..5).map(|variable| {
+            let always = Ltl::Unary("G", Ltl::Atom(Path::Test(variable, false)).into());
+            Ltl::Unary("F", always.into())
+        }));
         let mut text = generate::text(&bodies);
         for (index, formula) in formulas.iter().enumerate() {
             text += &format!("property p{index}: {};\n", formula.text());
