@@ -91,7 +91,8 @@ impl Budget {
 
     /// Reads the reason that a solver gives for `unknown`.
     fn explain(&self, reason: &str) -> Failure {
-        let stopped = ["resource", "cancel", "timeout", "interrupted"];
+        // Z3 says just `unknown` if the budget ends before the search has begun.
+        let stopped = ["resource", "cancel", "timeout", "interrupted", "unknown"];
         match self.time_left() {
             Err(late) => late,
             Ok(_) if stopped.iter().any(|word| reason.contains(word)) => Failure::OutOfBudget,

@@ -184,7 +184,10 @@ impl Walker<'_> {
             (Builtin::Malloc | Builtin::Load, _) => self.name(binds),
             (Builtin::Request, _) => self.define(binds, vec![vec![Term::empty_bag()]]),
             (Builtin::Enable, &[held, wanted]) => {
-                self.define(binds, vec![vec![held.plus(wanted), Term::empty_bag()]]);
+                self.define(
+                    binds,
+                    vec![vec![held.plus(wanted), Term::empty_bag()], vec![held, wanted]],
+                );
             }
             _ => {
                 let values =
