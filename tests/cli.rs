@@ -113,7 +113,7 @@ fn what_is_no_program_is_invalid_with_a_reason() {
     folder.write("latin.anf", b"\n// caf\xe9");
     for (path, code, reason) in [
         ("a.Shape", "syntax", "not supported yet"),
-        ("a.shy", "syntax", "not supported yet"),
+        ("a.shy", "syntax", "no procedure"),
         ("empty/a.txt", "io", "does not tell its language"),
         ("empty", "io", "no program under"),
         ("chek", "io", "cannot read `chek`"),

@@ -36,7 +36,7 @@ fn a_violation_is_a_stem_and_a_loop() {
         "objects": [{ "id": 1, "fields": { "next": 1 } }],
         "atoms": [{ "atom": "{next*.nil}", "holds": false }],
     });
-    assert_eq!(found["args"].as_array().unwrap().last(), Some(&last));
+    assert_eq!(found["steps"].as_array().unwrap().last(), Some(&last));
 
     let human = folder.run("resverify ring.shy").out;
     assert!(human.contains("stem 2   line 4: g.next := g  heap = {g: #1, #1.next: #1}"), "{human}");
@@ -56,7 +56,7 @@ fn long_runs_are_abridged() {
     let human = folder.run("resverify long.shy").out;
     assert!(human.lines().count() < 50 && human.contains("2977 steps"), "{human}");
     let (_, report) = folder.json("resverify long.shy");
-    let steps = report["files"][0]["diagnostics"][0]["counterexample"]["args"].as_array().unwrap();
+    let steps = report["files"][0]["diagnostics"][0]["counterexample"]["steps"].as_array().unwrap();
     assert_eq!((steps.len(), &steps[1000]["position"]), (1001, &json!(3000)));
 }
 

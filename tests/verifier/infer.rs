@@ -62,7 +62,8 @@ fn shows_the_fewest_clauses_and_changes_nothing() {
 fn writes_in_the_files_own_encoding_and_only_once() {
     let utf16 =
         |text: &str| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 3] = [
+    type Encoding<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let encodings: [Encoding; 3] = [
         &|text| text.into(),
         &|text| format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into(),
         &utf16,

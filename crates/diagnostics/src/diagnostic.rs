@@ -34,6 +34,8 @@ pub struct Counterexample {
     /// Names and their values, as the user would write them.
     pub values: Vec<(String, String)>,
     pub replay: Option<Replay>,
+    /// The run itself, where it is no matter of arguments.
+    pub steps: Vec<Json>,
 }
 
 /// What `resverify run` needs, beside the arguments, to show a fault again.

@@ -18,6 +18,7 @@ fn report(
 
 fn failure() -> FileReport {
     let counterexample = Counterexample {
+        steps: Vec::new(),
         confirmed: true,
         args: vec![json!(["o'hara"])],
         values: vec![("users".into(), r#"["o'hara"]"#.into())],

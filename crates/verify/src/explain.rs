@@ -39,8 +39,14 @@ pub(crate) fn confirmed(task: &Task, root: FunctionId, witness: &Witness) -> Dia
     let replay = Some(witness.script.replay(&function.name));
     let mut values = named(function, &witness.args);
     for (host, answers) in &witness.script.answers {
-        let answers: Vec<_> =
-            answers.iter().flatten().take(MOST_SHOWN * 2).map(Value::to_string).collect();
+        let tuple = |results: &Vec<Value>| match &results[..] {
+            [only] => only.to_string(),
+            several => {
+                format!("({})", several.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
+            }
+        };
+        let more = (answers.len() > 2 * MOST_SHOWN).then(|| "…".to_owned());
+        let answers: Vec<_> = answers.iter().take(2 * MOST_SHOWN).map(tuple).chain(more).collect();
         values.push((format!("answers of {host}"), answers.join(", ")));
     }
     let denials =
@@ -51,7 +57,13 @@ pub(crate) fn confirmed(task: &Task, root: FunctionId, witness: &Witness) -> Dia
             .map(|(at, bag)| (format!("denied of request {}", at + 1), bag.to_string())),
     );
     let args = witness.args.iter().map(json::encode).collect();
-    diagnostic.with_counterexample(Counterexample { confirmed: true, args, values, replay })
+    diagnostic.with_counterexample(Counterexample {
+        steps: Vec::new(),
+        confirmed: true,
+        args,
+        values,
+        replay,
+    })
 }
 
 /// An open obligation that no run was found to break.
@@ -245,6 +257,7 @@ fn countermodel(task: &Task, suspect: &Suspect, blame: &Blame, model: &Model) ->
     }
     let confirmed = matches!(function.body, Body::Lemma);
     Counterexample {
+        steps: Vec::new(),
         confirmed,
         args: args.iter().map(json::encode).collect(),
         values,

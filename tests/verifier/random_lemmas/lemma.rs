@@ -7,6 +7,7 @@ use fastrand::Rng;
 use serde_json::Value as Json;
 
 type Bag = BTreeMap<String, i64>;
+type Combine = fn(i64, i64) -> i64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fragment {
@@ -83,7 +84,7 @@ fn count(bag: &Bag, name: &str) -> i64 {
     bag.get(name).copied().unwrap_or(0)
 }
 
-fn pointwise(a: &Bag, b: &Bag, combine: fn(i64, i64) -> i64) -> Bag {
+fn pointwise(a: &Bag, b: &Bag, combine: Combine) -> Bag {
     let counts = a
         .keys()
         .chain(b.keys())
@@ -157,7 +158,7 @@ impl Maker<'_> {
     }
 
     fn bag(&mut self, depth: u32) -> Expr<Bag> {
-        let operators: [(_, fn(i64, i64) -> i64); 4] = [
+        let operators: [(_, Combine); 4] = [
             ("(_ + _)", |a, b| a + b),
             ("(_ - _)", |a, b| a - b),
             ("(_ & _)", i64::min),

@@ -62,7 +62,7 @@ fn place(sources: &Sources, span: Option<Span>) -> Map<String, Json> {
 fn counterexample(path: &str, found: &Counterexample) -> Json {
     let values = found.values.iter().map(|(name, value)| json!({ "name": name, "value": value }));
     let replay = found.replay.as_ref();
-    json!({
+    let mut json = json!({
         "confirmed": found.confirmed,
         "args": found.args,
         "values": values.collect::<Json>(),
@@ -70,5 +70,9 @@ fn counterexample(path: &str, found: &Counterexample) -> Json {
         "host": replay.map(|replay| replay.host.clone()).unwrap_or_default(),
         "denials": replay.map(|replay| replay.denials.clone()).unwrap_or_default(),
         "command": replay::command(path, found),
-    })
+    });
+    if !found.steps.is_empty() {
+        json["steps"] = found.steps.clone().into();
+    }
+    json
 }

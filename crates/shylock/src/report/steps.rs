@@ -29,7 +29,7 @@ impl Steps<'_> {
             *name =
                 format!("{name:width$}  {}", if value.starts_with('{') { "heap" } else { "more" });
         }
-        Counterexample { confirmed: true, args: each.collect(), values, ..Default::default() }
+        Counterexample { confirmed: true, steps: each.collect(), values, ..Default::default() }
     }
 
     fn lines(&self, part: &str, all: &[Snapshot]) -> Vec<(String, String)> {

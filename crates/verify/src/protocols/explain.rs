@@ -56,6 +56,7 @@ pub(super) fn unconfirmed(
     let values = explain::named(&task.program[root], args);
     let args = args.iter().map(json::encode).collect();
     Some(diagnostic.with_counterexample(Counterexample {
+        steps: Vec::new(),
         confirmed: false,
         args,
         values,

@@ -17,7 +17,7 @@ impl Page {
     /// Adds what [`check`](crate::check) found in `source`.
     pub fn add(&mut self, source: &Source, findings: &Findings) {
         let runs = findings.diagnostics.iter().filter_map(|it| {
-            let steps = &it.counterexample.as_ref()?.args;
+            let steps = &it.counterexample.as_ref()?.steps;
             Some(json!({ "message": it.message, "notes": it.notes, "steps": steps }))
         });
         let runs: Vec<_> = runs.collect();
