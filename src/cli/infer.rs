@@ -54,7 +54,14 @@ fn listing(suggestions: &[Suggestion], sources: &Sources) -> String {
         let heading =
             format!("{}: {what}{}{remark}", sources.place(suggestion.about), suggestion.item);
         let clauses = suggestion.clauses.iter().map(|clause| format!("  {clause}"));
-        text.extend([heading].into_iter().chain(clauses).map(|line| printable(&line) + "\n"));
+        let behaviour = suggestion.behaviour.iter().map(|it| format!("  // behaves as {it}"));
+        text.extend(
+            [heading]
+                .into_iter()
+                .chain(behaviour)
+                .chain(clauses)
+                .map(|line| printable(&line) + "\n"),
+        );
     }
     text
 }
@@ -67,6 +74,7 @@ fn as_json(suggestion: &Suggestion, sources: &Sources) -> Json {
         "line": place.line,
         "column": place.column,
         "clauses": suggestion.clauses,
+        "behaviour": suggestion.behaviour,
         "writable": suggestion.site.is_some(),
     })
 }
@@ -124,7 +132,10 @@ fn unchanged(path: &Path, text: &str) -> Result<Vec<u8>, Box<Diagnostic>> {
 
 /// Each clause gets a line of its own, and so does a `{` that follows.
 fn insertions(suggestion: &Suggestion, text: &str) -> Vec<(usize, String)> {
-    let Some(site) = suggestion.site.map(|site| site.start) else { return Vec::new() };
+    let Some(site) = suggestion.site.filter(|_| !suggestion.clauses.is_empty()).map(|it| it.start)
+    else {
+        return Vec::new();
+    };
     let line = text[..suggestion.about.start].rsplit('\n').next().unwrap_or_default();
     let indent = &line[..line.len() - line.trim_start().len()];
     let clauses: String =

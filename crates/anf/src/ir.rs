@@ -52,7 +52,8 @@ pub struct Function {
     pub results: Vec<Var>,
     pub requires: Vec<Clause>,
     pub ensures: Vec<Clause>,
-    /// The `heap` clauses. The formula of each is its bound: an integer term over `params`.
+    /// The `heap` clauses. The formula of each is its bound: an integer term over `params`. That
+    /// of an inferred one may instead be a claim over `params` and `live`.
     pub heap: Vec<Clause>,
     /// What `live` is in `ensures`, invariants and assertions, if any has it. Nothing binds this
     /// variable: wherever it is read, it is the net number of cells allocated since the call.
@@ -253,6 +254,7 @@ impl Function {
     pub fn retain_clauses(&mut self, keep: &impl Fn(&Clause) -> bool) {
         self.requires.retain(keep);
         self.ensures.retain(keep);
+        self.heap.retain(keep);
         let Body::Code(body) = &mut self.body else { return };
         body.edit_statements(&mut |statements| {
             statements.retain_mut(|statement| match &mut statement.kind {
@@ -264,6 +266,11 @@ impl Function {
                 StatementKind::Call { .. } | StatementKind::Join { .. } => true,
             });
         });
+    }
+
+    /// Whether the user wrote a `heap` clause, which is then all that callers know of its peak.
+    pub fn has_written_bound(&self) -> bool {
+        self.heap.iter().any(Clause::is_written)
     }
 
     /// Whether the user wrote a contract, which is then all that callers know.

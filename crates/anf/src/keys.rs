@@ -131,7 +131,7 @@ fn keys_of(function: &Function) -> Vec<Option<Var>> {
         match (callee, &args[..]) {
             (Callee::Object(Operation::New(_)), _) => keys[binds[0].id] = Some(binds[0]),
             (Callee::Builtin(Builtin::Id | Builtin::NonNull), [Atom::Var(original)]) => {
-                keys[binds[0].id] = keys[original.id];
+                binds.iter().for_each(|copy| keys[copy.id] = keys[original.id]);
             }
             _ => {}
         }

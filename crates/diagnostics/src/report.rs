@@ -1,5 +1,7 @@
 //! What checking one file found.
 
+use std::collections::BTreeMap;
+
 use crate::{Diagnostic, Severity, Sources, Verdict};
 
 /// A function or lemma, with its own verdict.
@@ -15,6 +17,8 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
     /// What the verdict takes on trust, such as axioms and host contracts.
     pub assumptions: Vec<String>,
+    /// The least heap bounds that were inferred, by the names of their items.
+    pub heap_bounds: BTreeMap<String, serde_json::Number>,
 }
 
 impl Findings {

@@ -1,9 +1,11 @@
 //! What a verdict takes on trust.
 
-use anf::{Body, Program};
+use anf::{Body, Builtin, Program};
 use diagnostics::{Sources, Span};
 
-/// The axioms and the promises of hosts, as they are written.
+use crate::heap;
+
+/// The axioms and the promises of hosts, as they are written, and the checks on cells.
 pub fn assumptions(program: &Program, sources: &Sources) -> Vec<String> {
     let quote =
         |span: Span| sources.quote(span).lines().map(str::trim).collect::<Vec<_>>().join(" ");
@@ -15,5 +17,15 @@ pub fn assumptions(program: &Program, sources: &Sources) -> Vec<String> {
         clauses
             .map(|clause| format!("host function `{}` ensures {}", host.name, quote(clause.span)))
     });
-    axioms.chain(promises).collect()
+    let unproved = [
+        (
+            &[Builtin::Free, Builtin::Load, Builtin::Store, Builtin::Const][..],
+            "no null or freed cell is used or freed (trap `memory`)",
+        ),
+        (&[Builtin::Const], "no `const` cell is written or freed (trap `const`)"),
+    ];
+    let checks = (unproved.into_iter())
+        .filter(|(builtins, _)| program.functions.iter().any(|it| heap::uses(it, builtins)))
+        .map(|(_, check)| format!("left to run time: {check}"));
+    axioms.chain(promises).chain(checks).collect()
 }

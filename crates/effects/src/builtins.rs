@@ -31,6 +31,7 @@ impl<S: Strategy> Walker<'_, S> {
                 assumed: true,
             });
         }
+        self.touch(builtin, args, guard);
         let denied_name =
             binds.last().and_then(|&var| self.program[frame.function].local(var).name.clone());
         let values = match (builtin, args) {
@@ -39,8 +40,18 @@ impl<S: Strategy> Walker<'_, S> {
                 let denied = self.request(wanted, denied_name, guard, span);
                 vec![held.plus(self.granted(wanted, denied, guard, span)), denied]
             }
-            (Builtin::Malloc, _) => vec![self.fresh(frame, binds, None, span)],
-            (Builtin::Load, _) => self.symbols(frame.function, binds, Source::Memory { span }),
+            (Builtin::Malloc, _) => {
+                self.reach(frame, Term::int(1), Term::bool(true), guard, span);
+                let cell = self.fresh(frame, binds, None, span);
+                self.allocate(cell, guard, span);
+                vec![cell]
+            }
+            (Builtin::Load, &[cell]) => vec![self.load(cell, self.memory.time(), guard, span)],
+            (Builtin::Equal, &[a, b]) => vec![self.told_apart(a.equals(b))],
+            (Builtin::Id, &[live]) if binds.is_empty() && live.sort() == Sort::Int => {
+                self.ceilings.mark(live);
+                Vec::new()
+            }
             _ => gives(builtin, args, binds.first().map_or(Sort::Unit, |result| result.sort)),
         };
         Path { guard, values }

@@ -42,6 +42,12 @@ pub enum Source {
         callee: FunctionId,
         span: Span,
     },
+    /// What the call at `span` does to cells and to `live`, which a clause may be `written` on.
+    Cells {
+        callee: FunctionId,
+        span: Span,
+        written: bool,
+    },
     /// A variable at the start of some turn of the loop at `span`.
     Loop {
         span: Span,

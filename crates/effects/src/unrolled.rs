@@ -5,13 +5,18 @@ use anf::{Clause, FunctionId, Loop, Program};
 use diagnostics::Span;
 
 use crate::path::Path;
-use crate::walk::{Exits, Frame, Strategy, Walker};
-use crate::{Conditions, Moment};
+use crate::walk::{Duty, Exits, Frame, Strategy, Walker};
+use crate::{Annotated, Conditions, Moment};
 
 /// How many calls and turns to go through in all. Runs that need more are left out.
 const MOST_VISITS: usize = 600;
 
-struct Unrolled {
+/// Which loops not to go through.
+type Summarised<'a> = &'a dyn Fn(FunctionId, &Loop) -> bool;
+
+struct Unrolled<'a> {
+    /// If there is one, its clauses stand for the calls that have written ones, and for some loops.
+    words: Option<(&'a Annotated, Summarised<'a>)>,
     depth: usize,
     open_calls: Vec<(FunctionId, logic::Term)>,
     visits: usize,
@@ -20,16 +25,45 @@ struct Unrolled {
 /// The runs of `entry` in which no loop or recursion goes round more than `depth` times by choice.
 /// Turns that every run takes, as in `for i in 0..30`, are not counted.
 pub fn unrolled(program: &Program, entry: FunctionId, depth: usize) -> Conditions {
-    Walker::check(program, entry, true, Unrolled { depth, open_calls: Vec::new(), visits: 0 })
+    let strategy = Unrolled { words: None, depth, open_calls: Vec::new(), visits: 0 };
+    Walker::check(program, entry, Duty::Outermost, strategy)
 }
 
-impl Strategy for Unrolled {
-    /// A run checks only these.
-    fn heeds(clause: &Clause) -> bool {
-        clause.is_written()
+/// The same, with written contracts and `heap` clauses taken at their word, and so the invariants
+/// of the loops that are `summarised`.
+pub fn unrolled_up_to_clauses(
+    annotated: &Annotated,
+    entry: FunctionId,
+    depth: usize,
+    summarised: Summarised,
+) -> Conditions {
+    let words = Some((annotated, summarised));
+    let strategy = Unrolled { words, depth, open_calls: Vec::new(), visits: 0 };
+    Walker::check(annotated.program(), entry, Duty::Outermost, strategy)
+}
+
+impl Strategy for Unrolled<'_> {
+    fn trusts_bounds(&self) -> bool {
+        self.words.is_some()
     }
 
-    fn call(walker: &mut Walker<Self>, callee: FunctionId, call: Path, _: Span) -> Path {
+    /// A run checks only the written ones.
+    fn heeds(&self, clause: &Clause) -> bool {
+        clause.is_written() || self.words.is_some()
+    }
+
+    fn call(
+        walker: &mut Walker<Self>,
+        frame: &Frame,
+        callee: FunctionId,
+        call: Path,
+        span: Span,
+    ) -> Path {
+        if let Some((annotated, _)) = walker.strategy.words
+            && walker.program[callee].has_written_contract()
+        {
+            return walker.call_by_clauses(annotated, frame, callee, call, span);
+        }
         let open = &walker.strategy.open_calls;
         let by_choice =
             open.iter().filter(|(id, guard)| *id == callee && *guard != call.guard).count();
@@ -37,7 +71,7 @@ impl Strategy for Unrolled {
             return Path::dead();
         }
         walker.strategy.open_calls.push((callee, call.guard));
-        let returned = walker.body(&mut walker.frame(callee, &call.values), call.guard);
+        let returned = walker.inline(frame, callee, call, span);
         walker.strategy.open_calls.pop();
         returned
     }
@@ -47,8 +81,13 @@ impl Strategy for Unrolled {
         frame: &mut Frame,
         repeat: &Loop,
         entry: Path,
-        _: Span,
+        span: Span,
     ) -> Path {
+        if let Some((annotated, summarised)) = walker.strategy.words
+            && summarised(frame.function, repeat)
+        {
+            return walker.repeat_by_clauses(annotated, frame, repeat, entry, span);
+        }
         let (mut turn, mut moment, mut by_choice) = (entry, Moment::LoopEntry, 0);
         let mut exits = Exits::default();
         while !turn.is_dead() {

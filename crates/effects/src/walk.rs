@@ -7,16 +7,26 @@ use anf::{Statement, StatementKind};
 use diagnostics::{Code, Span};
 use logic::{OrderedMap, Sort, Term, Var};
 
+use crate::heap::{self, Ceilings, Memory};
 use crate::path::Path;
 use crate::{Conditions, Moment, Obligation, Source, Step, Symbol};
 
 /// How to get past calls and loops: by their clauses, or by going through them.
 pub(crate) trait Strategy: Sized {
+    /// Whether a callee's written `heap` clause stands for its peak, or is to be checked.
+    fn trusts_bounds(&self) -> bool;
+
     /// Which clauses count.
-    fn heeds(clause: &Clause) -> bool;
+    fn heeds(&self, clause: &Clause) -> bool;
 
     /// A call of a function that has a body.
-    fn call(walker: &mut Walker<Self>, callee: FunctionId, call: Path, span: Span) -> Path;
+    fn call(
+        walker: &mut Walker<Self>,
+        frame: &Frame,
+        callee: FunctionId,
+        call: Path,
+        span: Span,
+    ) -> Path;
 
     /// A loop that is entered on `entry`, with the values of its parameters.
     fn repeat(
@@ -36,13 +46,31 @@ pub(crate) struct Walker<'a, S> {
     pub references: Vec<Term>,
     /// The class of each object that was made on the way.
     pub classes: OrderedMap<Term, ClassId>,
+    pub memory: Memory,
+    pub ceilings: Ceilings,
+    /// Whether the arguments are ones that the program passes. See [`Duty::Bound`].
+    is_expected: Term,
     /// The function whose conditions these are.
     root: FunctionId,
+}
+
+/// What a function must meet for all the arguments that its written `requires` allows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Duty {
+    /// All of its obligations, where its inferred `requires` holds too.
+    Whole,
+    /// The same, and no caller relies on the result, so that it may be taken for an entry.
+    Outermost,
+    /// Its `heap` clause and its invariants; the rest where its inferred `requires` holds, or, if
+    /// callers go through its body, as part of theirs.
+    Bound { is_transparent: bool },
 }
 
 /// One activation of a function.
 pub(crate) struct Frame {
     pub function: FunctionId,
+    /// The time of the memory at its start.
+    pub called_at: usize,
     values: Vec<Option<Term>>,
     returns: Vec<Path>,
 }
@@ -61,7 +89,11 @@ impl Frame {
 
     /// `formula` in terms of the symbols.
     pub fn read(&self, formula: Term) -> Term {
-        formula.substitute(|var| Some(self.values[var.id].expect("variables are bound before use")))
+        formula.substitute(|var| Some(self.value(var)))
+    }
+
+    pub fn value(&self, var: Var) -> Term {
+        self.values[var.id].expect("variables are bound before use")
     }
 
     fn atoms(&self, atoms: &[Atom]) -> Vec<Term> {
@@ -71,23 +103,34 @@ impl Frame {
 
 impl<'a, S: Strategy> Walker<'a, S> {
     /// The rule for a whole function or lemma: from its `requires`, show its `ensures`.
-    /// `is_outermost` says that no caller relies on the result, so that it may be taken for an entry.
-    pub fn check(
-        program: &'a Program,
-        root: FunctionId,
-        is_outermost: bool,
-        strategy: S,
-    ) -> Conditions {
-        let (conditions, references, classes) = Default::default();
-        let mut walker = Self { program, strategy, conditions, references, classes, root };
+    pub fn check(program: &'a Program, root: FunctionId, duty: Duty, strategy: S) -> Conditions {
+        let (conditions, references, classes, memory, ceilings) = Default::default();
+        let is_expected = Term::bool(true);
+        let mut walker = Self {
+            program,
+            strategy,
+            conditions,
+            references,
+            classes,
+            memory,
+            ceilings,
+            is_expected,
+            root,
+        };
         let function = &program[root];
         let args = walker.symbols(root, &function.params, Source::Parameter);
         let (mut frame, always) = (walker.frame(root, &args), Term::bool(true));
-        if is_outermost {
-            walker.distinct(root, &args);
+        match duty {
+            Duty::Whole => {}
+            Duty::Outermost => walker.distinct(root, &args),
+            Duty::Bound { is_transparent: true } => walker.is_expected = Term::bool(false),
+            Duty::Bound { is_transparent: false } => {
+                walker.is_expected = walker.symbol(None, Sort::Bool, Source::Parameter);
+            }
         }
-        walker.assume(&frame, &function.requires, always);
+        walker.assume(&frame, &function.requires, walker.is_expected);
         walker.probe(&frame, always, Some(function.span));
+        walker.raise(&frame, always);
         match &function.body {
             Body::Code(_) => _ = walker.body(&mut frame, always),
             Body::Lemma => walker.ensure(&frame, always, None),
@@ -103,7 +146,8 @@ impl<'a, S: Strategy> Walker<'a, S> {
 
     pub fn frame(&self, function: FunctionId, args: &[Term]) -> Frame {
         let values = vec![None; self.program[function].locals.len()];
-        let mut frame = Frame { function, values, returns: Vec::new() };
+        let mut frame =
+            Frame { function, called_at: self.memory.time(), values, returns: Vec::new() };
         frame.bind(&self.program[function].params, args);
         frame
     }
@@ -121,7 +165,14 @@ impl<'a, S: Strategy> Walker<'a, S> {
         self.require(frame, &self.program[frame.function].ensures, site, frame.function);
     }
 
-    pub fn block(&mut self, frame: &mut Frame, block: &Block, mut guard: Term, exits: &mut Exits) {
+    pub fn block(&mut self, frame: &mut Frame, block: &Block, guard: Term, exits: &mut Exits) {
+        // A `const` block is ended once on each path, and the walk takes them one after another.
+        let frozen = self.memory.frozen.clone();
+        self.statements(frame, block, guard, exits);
+        self.memory.frozen = frozen;
+    }
+
+    fn statements(&mut self, frame: &mut Frame, block: &Block, mut guard: Term, exits: &mut Exits) {
         self.probe(frame, guard, block.start);
         for (at, statement) in block.statements.iter().enumerate() {
             if guard.as_bool() == Some(false) {
@@ -207,7 +258,15 @@ impl<'a, S: Strategy> Walker<'a, S> {
         }
     }
 
+    /// The last value is always the change of `live`, whether or not the call binds it, since
+    /// one override may make a change where another makes none.
     pub fn invoke(&mut self, frame: &Frame, callee: FunctionId, call: Path, span: Span) -> Path {
+        let mut returned = self.enter(frame, callee, call, span);
+        returned.values.extend(self.program[callee].live.is_none().then(|| Term::int(0)));
+        returned
+    }
+
+    fn enter(&mut self, frame: &Frame, callee: FunctionId, call: Path, span: Span) -> Path {
         let site = Site {
             code: Code::Precondition,
             span: Some(span),
@@ -217,9 +276,9 @@ impl<'a, S: Strategy> Walker<'a, S> {
         let inner = self.frame(callee, &call.values);
         self.require(&inner, &self.program[callee].requires, site, frame.function);
         if self.program[callee].code().is_some() {
-            return S::call(self, callee, call, span);
+            return S::call(self, frame, callee, call, span);
         }
-        let Path { guard, values } = self.by_contract(callee, call, span);
+        let Path { guard, values } = self.by_contract(inner, call.guard, span);
         self.conditions.steps.push(Step::Input {
             guard,
             host: Some(callee),
@@ -229,13 +288,18 @@ impl<'a, S: Strategy> Walker<'a, S> {
     }
 
     /// Results of which only the callee's `ensures` is known.
-    pub fn by_contract(&mut self, callee: FunctionId, call: Path, span: Span) -> Path {
-        let function = &self.program[callee];
+    pub fn by_contract(&mut self, mut inner: Frame, guard: Term, span: Span) -> Path {
+        let (callee, function) = (inner.function, &self.program[inner.function]);
         let values = self.symbols(callee, &function.results, Source::Call { callee, span });
-        let mut inner = self.frame(callee, &call.values);
         inner.bind(&function.results, &values);
-        self.assume(&inner, &function.ensures, call.guard);
-        Path { values, ..call }
+        self.assume(&inner, &function.ensures, guard);
+        if let Some(net) = function.live.map(|live| inner.value(live)) {
+            if !heap::settle_live(function, &function.ensures) {
+                self.explain(net, Source::Cells { callee, span, written: false });
+            }
+            self.net_by_clauses(&inner, net, guard);
+        }
+        Path { guard, values }
     }
 
     /// The invariants must hold of the values that `path` starts a turn with.
@@ -246,8 +310,12 @@ impl<'a, S: Strategy> Walker<'a, S> {
     }
 
     pub fn assume(&mut self, frame: &Frame, clauses: &[Clause], guard: Term) {
-        for clause in clauses.iter().filter(|clause| S::heeds(clause)) {
-            self.fact(guard.implies(frame.read(clause.formula)));
+        for clause in clauses {
+            if !self.strategy.heeds(clause) {
+                continue;
+            }
+            let fact = self.with_contents(frame, frame.read(clause.formula), guard);
+            self.fact(guard.implies(fact));
         }
     }
 
@@ -259,15 +327,19 @@ impl<'a, S: Strategy> Walker<'a, S> {
 
     /// Each of the frame's `clauses` is an obligation that arises in the body of `function`.
     fn require(&mut self, frame: &Frame, clauses: &[Clause], site: Site, function: FunctionId) {
-        for (at, clause) in clauses.iter().enumerate().filter(|(_, clause)| S::heeds(clause)) {
+        for (at, clause) in clauses.iter().enumerate() {
+            if !self.strategy.heeds(clause) {
+                continue;
+            }
             // Nothing follows a `return` or a turn but its other clauses. A guess must not prop
             // up other guesses, except as an assertion, whose whole use is what follows it.
             let is_last = at + 1 == clauses.len() && site.code != Code::Precondition;
             let assumed =
                 site.code == Code::Assertion || (clause.origin != Origin::Inferred && !is_last);
+            let claim = self.with_contents(frame, frame.read(clause.formula), site.guard);
             self.oblige(Obligation {
                 guard: site.guard,
-                claim: frame.read(clause.formula),
+                claim,
                 code: site.code,
                 span: site.span.unwrap_or(clause.span),
                 clause: Some((frame.function, clause.clone())),
@@ -278,7 +350,19 @@ impl<'a, S: Strategy> Walker<'a, S> {
         }
     }
 
-    pub fn oblige(&mut self, obligation: Obligation) {
+    pub fn oblige(&mut self, mut obligation: Obligation) {
+        let is_for_all = match &obligation.clause {
+            Some((owner, _)) if obligation.code == Code::Precondition => {
+                obligation.is_inferred() && !self.program[*owner].has_written_bound()
+            }
+            _ => {
+                obligation.is_inferred()
+                    || matches!(obligation.code, Code::HeapBound | Code::Invariant)
+            }
+        };
+        if !is_for_all {
+            obligation.guard = obligation.guard.and(self.is_expected);
+        }
         if obligation.goal().as_bool() != Some(true) {
             self.conditions.steps.push(Step::Obligation(obligation));
         }
@@ -301,6 +385,11 @@ impl<'a, S: Strategy> Walker<'a, S> {
             symbol
         };
         vars.iter().map(symbol).collect()
+    }
+
+    /// Gives another reason why little is known of `symbol`.
+    pub fn explain(&mut self, symbol: Term, source: Source) {
+        symbol.as_var().into_iter().for_each(|var| self.conditions.symbols[var.id].source = source);
     }
 
     pub fn symbol(&mut self, name: Option<String>, sort: Sort, source: Source) -> Term {

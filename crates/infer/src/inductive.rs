@@ -73,7 +73,8 @@ fn without_weakenings(annotated: &Annotated) -> Annotated {
 /// The inferred clauses of a function: its contract's, its loops' and its assertions.
 pub(crate) fn guesses(annotated: &Annotated, id: FunctionId) -> Vec<&Clause> {
     let function = &annotated.program()[id];
-    let mut clauses: Vec<_> = function.requires.iter().chain(&function.ensures).collect();
+    let mut clauses: Vec<_> =
+        function.requires.iter().chain(&function.ensures).chain(&function.heap).collect();
     if let Some(body) = function.code() {
         body.for_each_statement(&mut |statement| match &statement.kind {
             StatementKind::Loop(repeat) => clauses.extend(&repeat.invariants),

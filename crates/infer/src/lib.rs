@@ -5,6 +5,7 @@
 //! `inductive` keeps the largest set that proves itself.
 
 mod guess;
+mod heap;
 mod inductive;
 mod minimal;
 mod observe;
@@ -14,6 +15,7 @@ use anf::Program;
 use effects::Annotated;
 use prover::Prover;
 
+pub use heap::{Event, Leak, Survey, bounds};
 pub use minimal::readable;
 
 /// How many statements a helper may have, with those of its own helpers, and be transparent.
@@ -24,8 +26,9 @@ pub enum Inlining {
     Generous,
 }
 
-pub fn infer(program: &Program, prover: &Prover, inlining: Inlining) -> Annotated {
-    infer_with(program, prover, transparent::helpers(program, inlining))
+/// A program with cells must be [counted](effects::heap::counted).
+pub fn infer(program: &Program, prover: &Prover, survey: &Survey, inlining: Inlining) -> Annotated {
+    infer_with(program, prover, survey, transparent::helpers(program, inlining))
 }
 
 /// Whether a generous second try would differ from the usual one.
@@ -34,14 +37,22 @@ pub fn could_inline_more(program: &Program) -> bool {
         != transparent::helpers(program, Inlining::Generous)
 }
 
-fn infer_with(program: &Program, prover: &Prover, transparent: transparent::Helpers) -> Annotated {
+fn infer_with(
+    program: &Program,
+    prover: &Prover,
+    survey: &Survey,
+    transparent: transparent::Helpers,
+) -> Annotated {
     let _span = tracing::info_span!("infer").entered();
-    let mut annotated = Annotated::new(guess::candidates(program, &transparent), transparent);
+    let mut candidates = guess::candidates(program, &transparent);
+    survey.propose(&mut candidates, program, &transparent);
+    let mut annotated = Annotated::new(candidates, transparent);
     let guessed = program
         .function_ids()
         .filter(|&id| !inductive::guesses(&annotated, id).is_empty())
         .collect();
     observe::drop_refuted(&mut annotated, &guessed);
     inductive::keep_largest(&mut annotated, prover, guessed);
+    survey.complete(&mut annotated, prover);
     annotated
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anf::{FunctionId, Program, StatementKind};
+use diagnostics::Code;
 use effects::Annotated;
 use logic::{Op, Term};
 use prover::Prover;
@@ -11,7 +12,7 @@ use rayon::prelude::*;
 use crate::guess::weight;
 use crate::inductive::{Readers, guesses, keep_largest, unproved};
 use crate::transparent::{self, Helpers};
-use crate::{Inlining, infer_with};
+use crate::{Inlining, Survey, infer_with};
 
 /// Helpers get contracts here wherever that proves as much as looking into their bodies.
 pub fn readable(program: &Program, prover: &Prover) -> Annotated {
@@ -38,8 +39,9 @@ pub fn readable(program: &Program, prover: &Prover) -> Annotated {
 fn with_contracts(program: &Program, prover: &Prover) -> Annotated {
     /// Trying each helper by itself takes a whole inference, so a large program gets all or none.
     const MOST_TRIED_SINGLY: usize = 24;
+    let survey = Survey::new(program, prover);
     let attempt = |transparent: &Helpers| {
-        let annotated = infer_with(program, prover, transparent.clone());
+        let annotated = infer_with(program, prover, &survey, transparent.clone());
         (open(&annotated, prover, annotated.checked().collect()).values().sum::<usize>(), annotated)
     };
     let (opaque_open, opaque) = attempt(&Helpers::new());
@@ -69,7 +71,8 @@ fn open(
 ) -> BTreeMap<FunctionId, usize> {
     let count = |id| {
         let conditions = annotated.conditions(id);
-        let left = unproved(prover, &conditions, |obligation| !obligation.is_inferred());
+        let left =
+            unproved(prover, &conditions, |it| !it.is_inferred() && it.code != Code::HeapUnbounded);
         (id, left.len())
     };
     functions.into_par_iter().map(count).collect()

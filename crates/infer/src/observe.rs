@@ -30,7 +30,12 @@ struct Checkpoint {
 }
 
 pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<FunctionId>) {
-    if guessed.is_empty() {
+    // A call for which only some overrides count their cells has no count to run on with.
+    let program = annotated.program();
+    let is_uneven = |all: &Vec<FunctionId>| {
+        all.iter().any(|&id| program[id].results.len() != program[all[0]].results.len())
+    };
+    if guessed.is_empty() || program.dispatches.iter().any(is_uneven) {
         return;
     }
     let _span = tracing::info_span!("observe").entered();
@@ -105,6 +110,8 @@ fn with_checkpoints(
 ) -> (Program, Vec<Checkpoint>) {
     let mut planter = Planter { original: program, hosts: Vec::new(), checkpoints: Vec::new() };
     let mut watched = program.clone();
+    // The program counts its cells itself.
+    watched.functions.iter_mut().for_each(|function| function.live = None);
     for &id in guessed {
         if let Body::Code(body) = &mut watched.functions[id.0].body {
             planter.block(id, body);
@@ -157,7 +164,7 @@ impl Planter<'_> {
         let standing: Vec<_> = guesses.map(|clause| clause.formula).collect();
         standing.first()?;
         let vars: OrderedSet<_> = standing.iter().flat_map(|formula| formula.vars()).collect();
-        let vars: Vec<_> = vars.into_iter().filter(|&var| Some(var) != function.live).collect();
+        let vars: Vec<_> = vars.into_iter().collect();
         let atom = |var: &Var| {
             function
                 .results

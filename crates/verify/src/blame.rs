@@ -45,7 +45,7 @@ pub(crate) fn of<'a>(
 pub(crate) fn is_inferred(task: &Task, source: Source) -> bool {
     match source {
         Source::Parameter | Source::Policy { .. } | Source::Memory { .. } => false,
-        Source::Loop { written, .. } => !written,
+        Source::Loop { written, .. } | Source::Cells { written, .. } => !written,
         Source::Dispatch { callee, .. } => !task.program[callee].has_written_contract(),
         Source::Call { callee, .. } => {
             task.program[callee].code().is_some() && !task.program[callee].has_written_contract()

@@ -108,6 +108,7 @@ fn claim(task: &Task, obligation: &Obligation) -> String {
         (Code::Postcondition, _) => format!("`{owner}` meets its `ensures`"),
         (Code::Invariant, Moment::LoopEntry) => "the invariant holds on entry".into(),
         (Code::Invariant, _) => "a turn of the loop keeps the invariant".into(),
+        (Code::HeapBound, _) => format!("`{owner}` stays within its `heap` clause"),
         (Code::Bounds, _) => "this lies inside the array".into(),
         (Code::Division, _) => "the divisor is not zero".into(),
         (Code::Multiplicity, _) => "the count is not negative".into(),
@@ -122,6 +123,17 @@ fn culprit(task: &Task, symbol: &Symbol) -> Option<(Span, String)> {
         Source::Loop { span, .. } => {
             let line = task.sources.position(span).line;
             Some((span, format!("the invariant of the loop on line {line}")))
+        }
+        Source::Cells { callee, written, .. } => {
+            let callee = &task.program[callee];
+            let span = callee
+                .heap
+                .iter()
+                .find(|it| it.is_written() && written)
+                .map_or(callee.span, |it| it.span);
+            let clause =
+                if written { "`heap` clause" } else { "`heap` clause and an `ensures` on `live`" };
+            Some((span, format!("the {clause} of `{}`", callee.name)))
         }
         Source::Call { callee, .. } if task.program[callee].code().is_some() => {
             let callee = &task.program[callee];
@@ -270,7 +282,7 @@ fn describe(task: &Task, symbol: &Symbol) -> Option<String> {
     let line = |span| task.sources.position(span).line;
     Some(match symbol.source {
         Source::Parameter => name.clone(),
-        Source::Call { callee, span } => {
+        Source::Call { callee, span } | Source::Cells { callee, span, .. } => {
             format!("{name} from {} on line {}", task.program[callee].name, line(span))
         }
         Source::Policy { span } | Source::Memory { span } | Source::Dispatch { span, .. } => {

@@ -45,7 +45,7 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
 }
 
 /// A scoped method is one item, with the worse verdict of its two halves.
-pub(crate) fn items(program: &Program, verdict: impl Fn(FunctionId) -> Verdict) -> Vec<Item> {
+fn items(program: &Program, verdict: impl Fn(FunctionId) -> Verdict) -> Vec<Item> {
     let mut items: Vec<_> = (program.function_ids())
         .filter(|&id| !matches!(program[id].body, Body::Host))
         .map(|id| Item { name: program[id].item().into(), verdict: verdict(id) })

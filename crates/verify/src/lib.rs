@@ -3,12 +3,12 @@
 mod blame;
 mod dump;
 mod explain;
+mod heap;
 mod judge;
 mod pool;
 mod protocols;
 mod suggestions;
 mod sweep;
-mod unsupported;
 mod warnings;
 mod witness;
 
@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 use anf::Program;
 use diagnostics::{Code, Diagnostic, Findings, Sources};
 use effects::Annotated;
-use infer::Inlining;
+use infer::{Inlining, Survey};
 use prover::{Axioms, Prover};
 use rayon::prelude::*;
 use runtime::Machine;
@@ -75,15 +75,30 @@ const RUN_BYTES: usize = 4 << 20;
 /// What every step of the verification reads.
 struct Task<'a> {
     annotated: &'a Annotated,
+    /// The annotated one, whose cells are counted.
     program: &'a Program,
+    /// As it was written, which is how it runs.
+    plain: &'a Program,
     sources: &'a Sources,
     prover: Prover<'a>,
     machine: OnceLock<Machine<'a>>,
 }
 
 impl<'a> Task<'a> {
-    fn new(annotated: &'a Annotated, sources: &'a Sources, prover: Prover<'a>) -> Self {
-        Self { annotated, program: annotated.program(), sources, prover, machine: OnceLock::new() }
+    fn new(
+        plain: &'a Program,
+        annotated: &'a Annotated,
+        sources: &'a Sources,
+        prover: Prover<'a>,
+    ) -> Self {
+        Self {
+            annotated,
+            program: annotated.program(),
+            plain,
+            sources,
+            prover,
+            machine: OnceLock::new(),
+        }
     }
 
     fn findings(&self, contradiction: Option<&Diagnostic>) -> Findings {
@@ -102,7 +117,7 @@ impl<'a> Task<'a> {
 
     /// Prepared at first use, since a program that verifies is never run.
     fn machine(&self) -> &Machine<'a> {
-        self.machine.get_or_init(|| Machine::new(self.program).with_memory(RUN_BYTES))
+        self.machine.get_or_init(|| Machine::new(self.plain).with_memory(RUN_BYTES))
     }
 }
 
@@ -119,27 +134,25 @@ pub struct Analysis {
 }
 
 pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Analysis {
-    if let Some(findings) = unsupported::findings(program) {
-        return Analysis {
-            findings,
-            annotated: Annotated::new(program.clone(), Default::default()),
-            protocols: Default::default(),
-        };
-    }
-    with_prover(program, settings, |prover, contradiction| {
+    let counted = &effects::heap::counted(program);
+    with_prover(counted, settings, |prover, contradiction| {
+        let survey = Survey::new(counted, &prover);
         let attempt = |inlining| {
-            let annotated = infer::infer(program, &prover, inlining);
-            let findings = Task::new(&annotated, sources, prover).findings(contradiction);
+            let annotated = infer::infer(counted, &prover, &survey, inlining);
+            let task = Task::new(program, &annotated, sources, prover);
+            let mut findings = task.findings(contradiction);
+            heap::report(&task, &survey, &mut findings);
             Analysis { findings, annotated, protocols: Default::default() }
         };
         let mut analysis = attempt(Inlining::Usual);
-        if analysis.doubts() > 0 && infer::could_inline_more(program) {
+        if analysis.doubts() > 0 && infer::could_inline_more(counted) {
             analysis =
                 std::cmp::min_by_key(analysis, attempt(Inlining::Generous), Analysis::doubts);
         }
         let Analysis { findings, annotated, protocols } = &mut analysis;
-        *protocols = protocols::verify(&Task::new(annotated, sources, prover), findings);
-        findings.diagnostics.extend(dump::dump(&Task::new(annotated, sources, prover), settings));
+        let task = Task::new(program, annotated, sources, prover);
+        *protocols = protocols::verify(&task, findings);
+        findings.diagnostics.extend(dump::dump(&task, settings));
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         findings.assumptions = effects::assumptions(program, sources);
         analysis
@@ -154,12 +167,12 @@ impl Analysis {
 
 /// The fewest clauses that, written down, say what was inferred.
 pub fn suggest(program: &Program, sources: &Sources, settings: &Settings) -> Vec<Suggestion> {
-    if unsupported::findings(program).is_some() {
-        return Vec::new();
-    }
-    with_prover(program, settings, |prover, _| {
-        suggestions::of(&Task::new(&infer::readable(program, &prover), sources, prover))
-    })
+    let counted = &effects::heap::counted(program);
+    let mut suggestions = with_prover(counted, settings, |prover, _| {
+        suggestions::of(&Task::new(program, &infer::readable(counted, &prover), sources, prover))
+    });
+    heap::suggest(program, sources, settings, &mut suggestions);
+    suggestions
 }
 
 /// Runs `work` on the workers, with the warning that the axioms contradict each other if they do.

@@ -4,6 +4,7 @@ use anf::{
     Clause, Function, FunctionId, Loop, Origin, Program, Role, StatementKind, print_formula,
 };
 use diagnostics::Span;
+use effects::heap::Contents;
 use logic::{Op, Term, Var};
 
 use crate::{Task, protocols};
@@ -20,6 +21,8 @@ pub struct Suggestion {
     /// Where they go. None if they cannot be written: `for x in a` takes no invariant, and a
     /// value may have no name at the loop.
     pub site: Option<Span>,
+    /// The behavioural type of a function that allocates or frees.
+    pub behaviour: Option<String>,
 }
 
 pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
@@ -34,6 +37,7 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
             is_loop,
             clauses,
             site,
+            behaviour: None,
         };
         let (writable, unwritable): (Vec<_>, Vec<_>) =
             emits.remove(&id).into_iter().flatten().partition(|it| it.1);
@@ -43,14 +47,17 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
             function.span,
             false,
             [requires, ensures, writable].concat(),
-            Some(function.clause_site).filter(|_| has_own_clauses(task.program, id)),
+            Some(function.clause_site).filter(|_| {
+                has_own_clauses(task.program, id) && !reads_cells(task, &function.ensures)
+            }),
         ));
         suggestions.push(suggestion(function.span, false, unwritable, None));
         let Some(body) = function.code() else { continue };
         body.for_each_statement(&mut |statement| {
             if let StatementKind::Loop(repeat) = &statement.kind {
-                let is_writable =
-                    inferred(&repeat.invariants).all(|clause| repeat.can_name(clause.formula));
+                let is_writable = inferred(&repeat.invariants)
+                    .all(|clause| repeat.can_name(clause.formula))
+                    && !reads_cells(task, &repeat.invariants);
                 let clauses = spell(task, function, Some(repeat), "invariant", &repeat.invariants);
                 suggestions.push(suggestion(
                     statement.span,
@@ -66,13 +73,19 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
 }
 
 /// Whether a clause written on `id` would bind no other function.
-fn has_own_clauses(program: &Program, id: FunctionId) -> bool {
+pub(crate) fn has_own_clauses(program: &Program, id: FunctionId) -> bool {
     let Some(member) = program[id].member else { return true };
     let is_overridden =
         || program.functions.iter().any(|it| it.member.and_then(|it| it.overrides) == Some(id));
     member.overrides.is_none()
         && !matches!(member.role, Role::Enter(_) | Role::Finally)
         && !is_overridden()
+}
+
+/// Only an inferred clause can say what a cell holds.
+fn reads_cells(task: &Task, clauses: &[Clause]) -> bool {
+    let terms = Term::subterms(clauses.iter().map(|clause| clause.formula));
+    terms.iter().any(|&term| Contents::read_by(task.program, term).is_some())
 }
 
 fn inferred(clauses: &[Clause]) -> impl Iterator<Item = &Clause> {

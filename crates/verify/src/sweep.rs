@@ -1,7 +1,7 @@
 //! Proves one function's obligations: all in one query, then one by one those that are left.
 
 use anf::FunctionId;
-use diagnostics::Span;
+use diagnostics::{Code, Span};
 use effects::{Conditions, Obligation, Step};
 use logic::Term;
 use prover::{Decision, Doubt, Entailment, Model, Prover, Session, refutation};
@@ -40,7 +40,11 @@ pub(crate) enum Evidence {
 
 pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
     let _span = info_span!("function", name = task.program[function].name).entered();
-    let conditions = task.annotated.conditions(function);
+    let mut conditions = task.annotated.conditions(function);
+    // That an entry has no bound is for `heap` to explain.
+    conditions
+        .steps
+        .pop_if(|last| matches!(last, Step::Obligation(it) if it.code == Code::HeapUnbounded));
     let all = || (conditions.obligations().map(|(at, _)| at).collect(), Vec::new());
     let (left, dead) = together(task, &conditions).unwrap_or_else(|_| all());
     let open =

@@ -5,12 +5,15 @@ use ariadne::{Color, Fmt};
 use super::{replay, snippet};
 use crate::{Counterexample, Diagnostic, FileReport, Severity, Verdict, printable};
 
-/// Each diagnostic with its source lines, then the assumptions and a summary.
+/// Each diagnostic with its source lines, then the heap bounds, the assumptions and a summary.
 pub fn human(report: &FileReport, color: bool) -> String {
     let findings = &report.findings;
     let diagnostics = findings.diagnostics.iter().map(|it| describe(report, it, color) + "\n");
     let assumptions = findings.assumptions.iter().map(|it| remark("assumed", it, color));
-    diagnostics.chain(assumptions).chain([summary(report, color)]).collect()
+    let bounds = findings.heap_bounds.iter();
+    let bounds =
+        bounds.map(|(name, it)| remark("inferred", &format!("`{name}` has heap <= {it}"), color));
+    diagnostics.chain(bounds).chain(assumptions).chain([summary(report, color)]).collect()
 }
 
 /// One line for each diagnostic, then a summary.

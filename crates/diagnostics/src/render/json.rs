@@ -12,8 +12,13 @@ pub fn json(files: &[FileReport]) -> Json {
 
 fn file(report: &FileReport) -> Json {
     let findings = &report.findings;
-    let items =
-        findings.items.iter().map(|it| json!({ "name": it.name, "verdict": it.verdict.name() }));
+    let items = findings.items.iter().map(|it| {
+        let mut item = json!({ "name": it.name, "verdict": it.verdict.name() });
+        if let Some(bound) = findings.heap_bounds.get(&it.name) {
+            item["heap_bound"] = bound.clone().into();
+        }
+        item
+    });
     let diagnostics = findings.diagnostics.iter().map(|it| diagnostic_json(report, it));
     json!({
         "path": report.path,

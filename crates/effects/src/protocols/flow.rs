@@ -310,7 +310,7 @@ impl Cutter<'_> {
     fn assumed(&self, clauses: &[Clause]) -> Vec<Step> {
         let said = clauses.iter().filter(|clause| clause.origin != Origin::Inferred);
         let parts = said.flat_map(|clause| clause.formula.conjuncts());
-        let is_plain = |part: &Term| part.vars().all(|var| self.program[self.id].live != Some(var));
+        let is_plain = |part: &Term| !crate::heap::speaks_of_live(&self.program[self.id], *part);
         parts.filter(is_plain).map(|part| Step::Assume(self.read(part))).collect()
     }
 

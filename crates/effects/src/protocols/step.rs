@@ -129,7 +129,7 @@ impl<'a> Rules<'a> {
             }
             None => self.annotated.calls().is_entry(id).then_some(Watch::Closed(key)),
         };
-        let locals = self.annotated.is_root(id).then_some(Watch::Locals);
+        let locals = self.annotated.answers_for_all(id).then_some(Watch::Locals);
         locals
             .into_iter()
             .chain(function.params.iter().enumerate().filter_map(of_parameter))
@@ -325,7 +325,7 @@ impl<'r> Mover<'r> {
         // A root answers for its own objects.
         let looks_inside = runs.watch == Watch::Locals
             && program[target].code().is_some()
-            && !annotated.is_root(target);
+            && !annotated.answers_for_all(target);
         let watch = if looks_inside { Watch::Locals } else { Watch::Values };
         self.arrivals.push((runs, enter(watch, Then::Stays)));
     }

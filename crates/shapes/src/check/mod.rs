@@ -38,6 +38,7 @@ pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Find
         items: items.into_iter().map(item).collect(),
         assumptions: assumptions.collect(),
         diagnostics,
+        ..Findings::default()
     }
 }
 

@@ -59,7 +59,7 @@ fn troubles(task: &Task, clauses: &[&Candidate]) -> usize {
         program.protocols.push(Protocol::new(regex.clone()));
     }
     let annotated = Annotated::new(program, task.annotated.transparent().clone());
-    let task = Task::new(&annotated, task.sources, task.prover);
+    let task = Task::new(task.plain, &annotated, task.sources, task.prover);
     let mut advisers = Advisers { task: &task, evidence: BTreeMap::new() };
     search(&annotated, &|_| true, &mut advisers).troubles.len()
 }

@@ -53,7 +53,8 @@ pub(crate) fn verify(task: &Task, findings: &mut Findings) -> Table {
     }
     // A helper with a fault in its body is neither proved nor, by itself, at fault.
     let violations = outcome.troubles.iter().flat_map(|trouble| &trouble.violations);
-    in_doubt.extend(violations.map(|it| it.function).filter(|&id| !task.annotated.is_root(id)));
+    in_doubt
+        .extend(violations.map(|it| it.function).filter(|&id| !task.annotated.answers_for_all(id)));
 
     let mut verdicts: BTreeMap<_, _> =
         in_doubt.iter().map(|&id| (task.program[id].item(), Verdict::Unknown)).collect();

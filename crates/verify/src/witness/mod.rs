@@ -46,17 +46,19 @@ impl Place {
     }
 
     pub fn of(obligation: &Obligation) -> Self {
-        Self(
-            obligation.code,
-            obligation.span,
-            obligation.clause.as_ref().map(|(_, clause)| clause.span),
-        )
+        let clause = obligation.clause.as_ref().map(|(_, clause)| clause.span);
+        Self::new(obligation.code, obligation.span, clause)
+    }
+
+    /// A run breaks a `heap` clause deep in a call, where the obligation is about the whole call.
+    fn new(code: Code, span: Span, clause: Option<Span>) -> Self {
+        Self(code, clause.filter(|_| code == Code::HeapBound).unwrap_or(span), clause)
     }
 }
 
 impl Witness {
     pub fn place(&self) -> Place {
-        Place(self.trap.code, self.trap.span, self.trap.clause)
+        Place::new(self.trap.code, self.trap.span, self.trap.clause)
     }
 }
 

@@ -1,0 +1,158 @@
+//! Candidate clauses from the states that were found: "in one of these states, with such a count".
+
+use anf::{FunctionId, Program};
+use diagnostics::Span;
+use effects::heap::{self, Contents};
+use logic::{Op, OrderedMap, OrderedSet, Term, Var};
+
+use super::code::Code;
+use super::describe::Description;
+use super::explore::Context;
+use super::weights::{Count, Node, Weights};
+
+/// With more cases than this in a clause, counters are summed up by their ranges.
+const MOST_CASES: usize = 40;
+const MOST_FLAG_VALUES: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Candidates {
+    pub ensures: Vec<Term>,
+    pub heap: Vec<Term>,
+    /// By the place of the loop.
+    pub invariants: OrderedMap<Span, Vec<Term>>,
+}
+
+pub(super) struct Writer<'a> {
+    pub program: &'a Program,
+    pub highest: &'a Weights<'a>,
+    pub lowest: &'a Weights<'a>,
+}
+
+/// Where a clause stands.
+struct Place {
+    /// The step that comes next, or none after a return.
+    step: Option<usize>,
+    live: Option<Var>,
+    /// Whether something is written there, so that no more of the values is to be told than it
+    /// takes to speak of cells.
+    is_written: bool,
+}
+
+impl Writer<'_> {
+    pub fn candidates(&self, id: FunctionId, code: &Code, contexts: &[&Context]) -> Candidates {
+        let (function, mut candidates) = (&self.program[id], Candidates::default());
+        // Calls that the parameters cannot tell apart are one case.
+        let mut calls = OrderedMap::<Term, Vec<&Context>>::default();
+        for &context in contexts {
+            let call = Description::of_call(self.program, &context.start, &context.start);
+            calls.entry(call.formula(&OrderedSet::default())).or_default().push(context);
+        }
+        calls.truncate(MOST_CASES);
+        calls.insert(Term::bool(true), contexts.to_vec());
+        let at = |place: Place| {
+            let of_call = |(&call, contexts): (&Term, &Vec<&Context>)| {
+                self.claims(contexts, &place).into_iter().map(move |claim| call.implies(claim))
+            };
+            calls.iter().flat_map(of_call).collect()
+        };
+
+        let live = function.live.filter(|_| !heap::settle_live(function, &function.ensures));
+        candidates.ensures =
+            at(Place { step: None, live, is_written: function.has_written_contract() });
+        for (&step, &(repeat, span)) in &code.loops {
+            let live = repeat.params.last().copied().filter(|&last| {
+                heap::is_count(function, last) && !heap::settle_live(function, &repeat.invariants)
+            });
+            let is_written = repeat.has_written_invariant();
+            candidates.invariants.insert(span, at(Place { step: Some(step), live, is_written }));
+        }
+        for (&call, contexts) in &calls {
+            let peak = contexts.iter().map(|context| self.highest.count(context.peak)).max();
+            let Some((peak, live)) = peak.and_then(Count::finite).zip(function.live) else {
+                continue;
+            };
+            let peak = Term::int(peak.clone());
+            let claim = call.implies(Term::from(live).at_most(peak));
+            candidates.heap.push(if call.as_bool().is_some() { peak } else { claim });
+        }
+        candidates
+    }
+
+    fn claims(&self, contexts: &[&Context], place: &Place) -> Vec<Term> {
+        let mut states = Vec::new();
+        for context in contexts {
+            for ((_, state), &node) in context.states.iter().filter(|(key, _)| key.0 == place.step)
+            {
+                let mut description = Description::of_call(self.program, &context.start, state);
+                description.add(self.program, state, Contents::Now);
+                states.push((description, node));
+            }
+        }
+        if states.is_empty() {
+            // Only a claim about `live` can stand beside a written contract.
+            return place
+                .live
+                .map(|it| Term::new(Op::Lt, [it.into(), it.into()]))
+                .into_iter()
+                .collect();
+        }
+        let nodes: Vec<_> = states.iter().map(|(_, node)| *node).collect();
+        let mut claims = self.limits(&nodes, place).to_vec();
+        let mut cases = grouped(&states, &OrderedSet::default());
+        if cases.len() > MOST_CASES {
+            let counters = counters(&states);
+            cases = grouped(&states, &counters.keys().copied().collect());
+            let ranges = counters.iter().flat_map(|(&counter, values)| range(counter, values));
+            claims.extend(ranges.filter(|_| !place.is_written));
+        }
+        let limits: Vec<_> = cases.values().map(|nodes| self.limits(nodes, place)).collect();
+        let reads = |term: &Term| Contents::read_by(self.program, *term) == Some(Contents::Now);
+        let tells_of_cells = limits.iter().any(|each| *each != limits[0])
+            || Term::subterms(cases.keys().copied()).iter().any(reads);
+        if cases.len() <= MOST_CASES && (tells_of_cells || !place.is_written) {
+            for side in 0..2 {
+                claims.push(Term::any(
+                    cases.keys().zip(&limits).map(|(case, it)| case.and(it[side])),
+                ));
+            }
+        }
+        claims
+    }
+
+    /// That `live` is at most the highest count of `nodes`, and at least the lowest.
+    fn limits(&self, nodes: &[Node], place: &Place) -> [Term; 2] {
+        let extreme =
+            |weights: &Weights| nodes.iter().map(|&it| weights.count(it)).max()?.finite().cloned();
+        let live = place.live.map(Term::from);
+        let upper =
+            live.zip(extreme(self.highest)).map(|(live, most)| live.at_most(Term::int(most)));
+        let lower =
+            live.zip(extreme(self.lowest)).map(|(live, most)| Term::int(-most).at_most(live));
+        [upper, lower].map(|limit| limit.unwrap_or(Term::bool(true)))
+    }
+}
+
+fn grouped(
+    states: &[(Description, Node)],
+    left_out: &OrderedSet<Term>,
+) -> OrderedMap<Term, Vec<Node>> {
+    let mut cases = OrderedMap::<_, Vec<_>>::default();
+    states.iter().for_each(|(it, node)| cases.entry(it.formula(left_out)).or_default().push(*node));
+    cases
+}
+
+/// The places that take many values, with those values.
+fn counters(states: &[(Description, Node)]) -> OrderedMap<Term, OrderedSet<Term>> {
+    let mut values = OrderedMap::<_, OrderedSet<_>>::default();
+    for (place, value) in states.iter().flat_map(|(description, _)| description.numbers()) {
+        values.entry(place).or_default().insert(value);
+    }
+    values.retain(|_, values| values.len() > MOST_FLAG_VALUES);
+    values
+}
+
+fn range(counter: Term, values: &OrderedSet<Term>) -> impl Iterator<Item = Term> {
+    let least = values.iter().min_by_key(|value| value.as_finite());
+    let most = values.iter().max_by_key(|value| value.as_finite());
+    least.map(|it| it.at_most(counter)).into_iter().chain(most.map(|&it| counter.at_most(it)))
+}

@@ -1,0 +1,64 @@
+//! The bound of each entry that allocates, or why it has none. The proof of a bound is among the
+//! entry's conditions; what is left to show here is that no smaller one holds.
+
+mod behaviour;
+mod leak;
+mod suggestions;
+
+use anf::FunctionId;
+use diagnostics::{Code, Diagnostic, Findings};
+use infer::Survey;
+use logic::BigInt;
+use rayon::prelude::*;
+
+use crate::Task;
+pub(crate) use suggestions::suggest;
+
+pub(crate) fn report(task: &Task, survey: &Survey, findings: &mut Findings) {
+    let entries: Vec<_> =
+        task.program.function_ids().filter(|&id| task.annotated.needs_bound(id)).collect();
+    let outcomes: Vec<_> = entries.par_iter().map(|&id| least_bound(task, survey, id)).collect();
+    for (id, outcome) in entries.into_iter().zip(outcomes) {
+        let name = task.program[id].item();
+        match outcome {
+            Ok(bound) => {
+                let number = bound.to_string().parse().ok();
+                findings.heap_bounds.extend(number.map(|number| (name.to_owned(), number)));
+            }
+            Err(diagnostic) => {
+                for item in findings.items.iter_mut().filter(|item| item.name == name) {
+                    item.verdict = item.verdict.max(diagnostic.code.verdict());
+                }
+                findings.diagnostics.push(diagnostic.in_item(name));
+            }
+        }
+    }
+}
+
+fn least_bound<'a>(
+    task: &Task<'a>,
+    survey: &Survey,
+    id: FunctionId,
+) -> Result<&'a BigInt, Box<Diagnostic>> {
+    let (name, span) = (&task.program[id].name, task.program[id].span);
+    let fault = match (task.annotated.heap_bound(id), survey.leak(id)) {
+        (Some(bound), _) if survey.reaches(task.annotated, &task.prover, id, bound) => {
+            return Ok(bound);
+        }
+        (Some(bound), _) => {
+            let message =
+                format!("cannot tell whether {bound} is the least heap bound of `{name}`");
+            Diagnostic::new(Code::Undecided, span, message)
+                .note("it is a bound, but no run was found that reaches it")
+                .hint(format!("write `heap <= {bound}`"))
+        }
+        (None, Some(leak)) => leak::explain(task, id, leak),
+        (None, None) => {
+            let message = format!("cannot tell whether `{name}` has a constant heap bound");
+            Diagnostic::new(Code::Undecided, span, message)
+                .note("none was proved, and no cycle was found that is sure to repeat and gain cells")
+                .hint("write a `heap` clause, which may depend on the arguments, and invariants over `live`")
+        }
+    };
+    Err(fault.into())
+}
