@@ -6,7 +6,7 @@ use effects::heap::{self, Contents};
 use logic::{Op, OrderedMap, OrderedSet, Term, Var};
 
 use super::code::Code;
-use super::describe::Description;
+use super::describe::{Description, Detail};
 use super::explore::Context;
 use super::weights::{Count, Node, Weights};
 
@@ -26,6 +26,7 @@ pub(super) struct Writer<'a> {
     pub program: &'a Program,
     pub highest: &'a Weights<'a>,
     pub lowest: &'a Weights<'a>,
+    pub detail: Detail,
 }
 
 /// Where a clause stands.
@@ -39,13 +40,22 @@ struct Place {
 }
 
 impl Writer<'_> {
-    pub fn candidates(&self, id: FunctionId, code: &Code, contexts: &[&Context]) -> Candidates {
-        let (function, mut candidates) = (&self.program[id], Candidates::default());
+    pub fn add(
+        &self,
+        candidates: &mut Candidates,
+        id: FunctionId,
+        code: &Code,
+        contexts: &[&Context],
+    ) {
+        let function = &self.program[id];
         // Calls that the parameters cannot tell apart are one case.
         let mut calls = OrderedMap::<Term, Vec<&Context>>::default();
         for &context in contexts {
             let call = Description::of_call(self.program, &context.start, &context.start);
-            calls.entry(call.formula(&OrderedSet::default())).or_default().push(context);
+            calls
+                .entry(call.formula(&OrderedSet::default(), self.detail))
+                .or_default()
+                .push(context);
         }
         calls.truncate(MOST_CASES);
         calls.insert(Term::bool(true), contexts.to_vec());
@@ -53,18 +63,25 @@ impl Writer<'_> {
             let of_call = |(&call, contexts): (&Term, &Vec<&Context>)| {
                 self.claims(contexts, &place).into_iter().map(move |claim| call.implies(claim))
             };
-            calls.iter().flat_map(of_call).collect()
+            calls.iter().flat_map(of_call).collect::<Vec<_>>()
         };
 
         let live = function.live.filter(|_| !heap::settle_live(function, &function.ensures));
-        candidates.ensures =
-            at(Place { step: None, live, is_written: function.has_written_contract() });
+        candidates.ensures.extend(at(Place {
+            step: None,
+            live,
+            is_written: function.has_written_contract(),
+        }));
         for (&step, &(repeat, span)) in &code.loops {
             let live = repeat.params.last().copied().filter(|&last| {
                 heap::is_count(function, last) && !heap::settle_live(function, &repeat.invariants)
             });
             let is_written = repeat.has_written_invariant();
-            candidates.invariants.insert(span, at(Place { step: Some(step), live, is_written }));
+            candidates.invariants.entry(span).or_default().extend(at(Place {
+                step: Some(step),
+                live,
+                is_written,
+            }));
         }
         for (&call, contexts) in &calls {
             let peak = contexts.iter().map(|context| self.highest.count(context.peak)).max();
@@ -75,7 +92,6 @@ impl Writer<'_> {
             let claim = call.implies(Term::from(live).at_most(peak));
             candidates.heap.push(if call.as_bool().is_some() { peak } else { claim });
         }
-        candidates
     }
 
     fn claims(&self, contexts: &[&Context], place: &Place) -> Vec<Term> {
@@ -98,10 +114,10 @@ impl Writer<'_> {
         }
         let nodes: Vec<_> = states.iter().map(|(_, node)| *node).collect();
         let mut claims = self.limits(&nodes, place).to_vec();
-        let mut cases = grouped(&states, &OrderedSet::default());
+        let mut cases = grouped(&states, &OrderedSet::default(), self.detail);
         if cases.len() > MOST_CASES {
             let counters = counters(&states);
-            cases = grouped(&states, &counters.keys().copied().collect());
+            cases = grouped(&states, &counters.keys().copied().collect(), self.detail);
             let ranges = counters.iter().flat_map(|(&counter, values)| range(counter, values));
             claims.extend(ranges.filter(|_| !place.is_written));
         }
@@ -135,9 +151,12 @@ impl Writer<'_> {
 fn grouped(
     states: &[(Description, Node)],
     left_out: &OrderedSet<Term>,
+    detail: Detail,
 ) -> OrderedMap<Term, Vec<Node>> {
     let mut cases = OrderedMap::<_, Vec<_>>::default();
-    states.iter().for_each(|(it, node)| cases.entry(it.formula(left_out)).or_default().push(*node));
+    states
+        .iter()
+        .for_each(|(it, node)| cases.entry(it.formula(left_out, detail)).or_default().push(*node));
     cases
 }
 

@@ -11,6 +11,14 @@ const DEEPEST: usize = 3;
 /// How many cells are said to differ from each other.
 const MOST_TOLD_APART: usize = 6;
 
+/// Whether a formula says that the cells which were made on the way differ from each other. A
+/// proof may need that, and may fail for it, since a callee's cells are not known to be new.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Distinct,
+    Plain,
+}
+
 /// Terms of the program, each with its value in one state.
 #[derive(Default)]
 pub(super) struct Description {
@@ -52,7 +60,7 @@ impl Description {
     }
 
     /// All that can be said without the places that are `left_out`.
-    pub fn formula(&self, left_out: &OrderedSet<Term>) -> Term {
+    pub fn formula(&self, left_out: &OrderedSet<Term>, detail: Detail) -> Term {
         let places = || self.places.iter().filter(|(place, _)| !left_out.contains(*place));
         let mut names = OrderedMap::default();
         for (&place, &value) in places().filter(|(_, value)| value.as_var().is_some()) {
@@ -71,7 +79,8 @@ impl Description {
         let made = names.iter().filter(|(symbol, _)| Kind::of(**symbol) == Some(Kind::Made));
         let made: Vec<_> = made.map(|(_, &place)| place).collect();
         for (at, &cell) in made.iter().enumerate() {
-            let others = made[..at].iter().copied().take(MOST_TOLD_APART).chain([Term::null()]);
+            let most = if detail == Detail::Distinct { MOST_TOLD_APART } else { 0 };
+            let others = made[..at].iter().copied().take(most).chain([Term::null()]);
             parts.extend(others.map(|other| !cell.equals(other)));
         }
         Term::all(parts)

@@ -15,22 +15,24 @@ mod run;
 mod state;
 mod weights;
 mod widening;
+mod written;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use anf::{Body, Builtin, CallGraph, Clause, Function, FunctionId, Origin, Program, StatementKind};
 use diagnostics::Span;
 use effects::{Annotated, heap};
-use logic::{BigInt, OrderedMap, OrderedSet, Sort, Term};
+use logic::{BigInt, OrderedSet, Sort, Term};
 use prover::Prover;
 
-use crate::guess;
 use crate::transparent::Helpers;
 use clauses::{Candidates, Writer};
 use code::Code;
+use describe::Detail;
 use explore::Explorer;
 use relevance::{Part, Relevance};
-use weights::Question;
+use weights::{Count, Node, Question, Weights};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -57,6 +59,8 @@ pub struct Survey {
     candidates: BTreeMap<FunctionId, Candidates>,
     /// For each function that is to get a bound, a count that some run of it reaches.
     reached: BTreeMap<FunctionId, Result<BigInt, Leak>>,
+    /// Sought only once some entry turns out to have no bound.
+    leaks_by_size: OnceLock<BTreeMap<FunctionId, Leak>>,
     /// Whether an entry without a constant bound is to get one that grows with its arguments.
     is_for_reading: bool,
 }
@@ -69,54 +73,60 @@ impl Survey {
         }
         let _span = tracing::info_span!("heap").entered();
         let calls = CallGraph::new(program);
-        let relevance = Relevance::new(program, &calls);
-        let codes: Vec<_> =
-            program.function_ids().map(|id| Code::new(program, &relevance, id)).collect();
-        let mut explorer = Explorer::new(program, &calls, &relevance, &codes, prover);
         let uses_cells = heap::reaching(program, &calls, Function::uses_cells);
-        let allocates = heap::reaching(program, &calls, |it| heap::uses(it, &[Builtin::Malloc]));
-
-        let mut roots = Vec::new();
-        for id in
-            program.function_ids().filter(|id| uses_cells[id.0] && relevance.has(Part::Body(*id)))
-        {
-            let function = &program[id];
-            let is_open = calls.is_entry(id);
-            let is_specified = function.has_written_contract() || function.has_written_bound();
-            if is_open || is_specified || calls.is_uncalled(id) {
-                let root = explorer.root(id);
-                roots.extend(
-                    (is_open && allocates[id.0] && !function.has_written_bound())
-                        .then_some((id, root)),
-                );
+        let is_root = |id: FunctionId| {
+            let is_specified =
+                program[id].has_written_contract() || program[id].has_written_bound();
+            uses_cells[id.0] && (is_specified || calls.is_entry(id) || calls.is_uncalled(id))
+        };
+        explored(program, prover, false, is_root, |explorer, codes, entries| {
+            let [highest, lowest, real] =
+                [Question::Highest, Question::Lowest, Question::HighestOfRealRuns]
+                    .map(|it| explorer.rules.solve(it));
+            let mut contexts = BTreeMap::<_, Vec<_>>::new();
+            explorer
+                .contexts
+                .iter()
+                .for_each(|it| contexts.entry(it.function).or_default().push(it));
+            for detail in [Detail::Distinct, Detail::Plain] {
+                let writer = Writer { program, highest: &highest, lowest: &lowest, detail };
+                for (&id, contexts) in contexts.iter().filter(|(id, _)| uses_cells[id.0]) {
+                    writer.add(
+                        survey.candidates.entry(id).or_default(),
+                        id,
+                        &codes[id.0],
+                        contexts,
+                    );
+                }
             }
-        }
-        explorer.explore();
-
-        let [highest, lowest, real] =
-            [Question::Highest, Question::Lowest, Question::HighestOfRealRuns]
-                .map(|it| explorer.rules.solve(it));
-        let mut contexts = BTreeMap::<_, Vec<_>>::new();
-        explorer.contexts.iter().for_each(|it| contexts.entry(it.function).or_default().push(it));
-        let writer = Writer { program, highest: &highest, lowest: &lowest };
-        for (&id, contexts) in contexts.iter().filter(|(id, _)| uses_cells[id.0]) {
-            survey.candidates.insert(id, writer.candidates(id, &codes[id.0], contexts));
-        }
-        for (id, root) in roots {
-            let peak = root.map(|(context, _)| explorer.contexts[context].peak);
-            let most = peak.and_then(|peak| highest.count(peak).finite());
-            let peak = peak.filter(|_| root.is_some_and(|(_, is_real)| is_real));
-            let reached = peak.and_then(|peak| real.count(peak).finite());
-            let bounds = most.into_iter().chain(reached).map(|bound| Term::int(bound.clone()));
-            survey.candidates.entry(id).or_default().heap.extend(bounds);
-            let leak = peak.filter(|_| reached.is_none()).and_then(|peak| real.leak(peak));
-            survey.reached.insert(id, leak.map_or(Ok(reached.cloned().unwrap_or_default()), Err));
-        }
+            for (id, peaks) in entries {
+                let reached = peaks.reached(&real);
+                let most = peaks.all.iter().map(|&peak| highest.count(peak)).max();
+                let bounds = most.and_then(Count::finite).into_iter().chain(reached.as_ref().ok());
+                let bounds = bounds.map(|bound| Term::int(bound.clone()));
+                survey.candidates.entry(id).or_default().heap.extend(bounds);
+                survey.reached.insert(id, reached);
+            }
+        });
         survey
     }
 
-    pub fn leak(&self, entry: FunctionId) -> Option<&Leak> {
-        self.reached.get(&entry)?.as_ref().err()
+    /// A cycle that `entry` can repeat for ever, or as often as one of its inputs says.
+    pub fn leak(&self, program: &Program, prover: &Prover, entry: FunctionId) -> Option<&Leak> {
+        let by_size = || {
+            let mut leaks = BTreeMap::new();
+            // Sizes are told apart from all other numbers, which `inf` would spoil.
+            let is_open = |id| !program.infinity && matches!(self.reached.get(&id), Some(Ok(_)));
+            explored(program, prover, true, is_open, |explorer, _, entries| {
+                let real = explorer.rules.solve(Question::HighestOfRealRuns);
+                leaks.extend(
+                    entries.iter().filter_map(|(id, it)| Some((*id, it.reached(&real).err()?))),
+                );
+            });
+            leaks
+        };
+        let endless = self.reached.get(&entry)?.as_ref().err();
+        endless.or_else(|| self.leaks_by_size.get_or_init(by_size).get(&entry))
     }
 
     /// Whether `live` is known to come to `bound` in `entry`, so that no smaller bound holds.
@@ -142,7 +152,8 @@ impl Survey {
             .function_ids()
             .flat_map(|id| calls.callees(id))
             .for_each(|it| is_called[it.0] = true);
-        for (&id, found) in self.candidates.iter().chain(&beside_written(program, transparent)) {
+        for (&id, found) in self.candidates.iter().chain(&written::candidates(program, transparent))
+        {
             let function = &mut guessed.functions[id.0];
             let is_summarised = is_called[id.0] && !transparent.contains(&id);
             if is_summarised {
@@ -172,6 +183,53 @@ impl Survey {
     }
 }
 
+/// The peaks of the contexts that an entry starts in.
+struct Peaks {
+    all: Vec<Node>,
+    real: Vec<Node>,
+}
+
+impl Peaks {
+    fn reached(&self, real: &Weights) -> Result<BigInt, Leak> {
+        let Some(&peak) = self.real.iter().max_by_key(|&&peak| real.count(peak)) else {
+            return Ok(BigInt::ZERO);
+        };
+        match real.count(peak) {
+            Count::At(count) => Ok(count.clone()),
+            _ => real.leak(peak).map_or(Ok(BigInt::ZERO), Err),
+        }
+    }
+}
+
+/// Searches from each function that `is_root`, and has the result `read`, with the peaks of the
+/// entries that need a bound.
+fn explored(
+    program: &Program,
+    prover: &Prover,
+    stretches: bool,
+    is_root: impl Fn(FunctionId) -> bool,
+    read: impl FnOnce(&Explorer, &[Code], Vec<(FunctionId, Peaks)>),
+) {
+    let calls = CallGraph::new(program);
+    let relevance = Relevance::new(program, &calls);
+    let codes: Vec<_> =
+        program.function_ids().map(|id| Code::new(program, &relevance, id)).collect();
+    let mut explorer = Explorer::new(program, &calls, &relevance, &codes, prover);
+    explorer.stretches = stretches;
+    let allocates = heap::reaching(program, &calls, |it| heap::uses(it, &[Builtin::Malloc]));
+    let mut entries = Vec::new();
+    for id in program.function_ids().filter(|&id| is_root(id) && relevance.has(Part::Body(id))) {
+        let contexts = explorer.root(id);
+        if calls.is_entry(id) && allocates[id.0] && !program[id].has_written_bound() {
+            let peak = |&(context, _): &(usize, bool)| explorer.contexts[context].peak;
+            let real = contexts.iter().filter(|(_, is_real)| *is_real).map(peak).collect();
+            entries.push((id, Peaks { all: contexts.iter().map(peak).collect(), real }));
+        }
+    }
+    explorer.explore();
+    read(&explorer, &codes, entries);
+}
+
 /// A bound for each function of a counted program that allocates and has none written, for all
 /// of its arguments, where one is found.
 pub fn bounds(program: &Program, prover: &Prover) -> BTreeMap<FunctionId, Term> {
@@ -191,58 +249,4 @@ fn extend(clauses: &mut Vec<Clause>, formulas: &[Term], span: Span) {
     let mut known: OrderedSet<_> = clauses.iter().map(|clause| clause.formula).collect();
     let new = formulas.iter().copied().filter(|&it| it.as_bool() != Some(true) && known.insert(it));
     clauses.extend(new.map(|formula| Clause { formula, span, origin: Origin::Inferred }));
-}
-
-/// What would be guessed of `live` where something else is written, if nothing were.
-fn beside_written(program: &Program, transparent: &Helpers) -> BTreeMap<FunctionId, Candidates> {
-    let (mut bare, mut found) = (program.clone(), BTreeMap::new());
-    let mut places = OrderedSet::default();
-    for (original, function) in program.functions.iter().zip(&mut bare.functions) {
-        let Function { live: Some(_), requires, ensures, body: Body::Code(body), .. } = function
-        else {
-            continue;
-        };
-        let mut unwrite = |clauses: &mut [Clause], span: Span| {
-            for clause in clauses.iter_mut().filter(|clause| clause.is_written()) {
-                clause.origin = Origin::Implied;
-                places.insert(span);
-            }
-        };
-        if !heap::settle_live(original, ensures) {
-            unwrite(requires, original.span);
-            unwrite(ensures, original.span);
-        }
-        body.edit_statements(&mut |statements| {
-            for statement in statements {
-                if let StatementKind::Loop(repeat) = &mut statement.kind
-                    && !heap::settle_live(original, &repeat.invariants)
-                {
-                    unwrite(&mut repeat.invariants, statement.span);
-                }
-            }
-        });
-    }
-    if places.is_empty() {
-        return found;
-    }
-    let guessed = guess::candidates(&bare, transparent);
-    for (id, function) in guessed.function_ids().zip(&guessed.functions) {
-        let of_live = |clauses: &[Clause]| {
-            let guesses = clauses.iter().filter(|clause| clause.origin == Origin::Inferred);
-            guesses.map(|it| it.formula).filter(|&it| heap::speaks_of_live(function, it)).collect()
-        };
-        let mut invariants = OrderedMap::default();
-        function.code().into_iter().for_each(|body| {
-            body.for_each_statement(&mut |statement| {
-                if let StatementKind::Loop(repeat) = &statement.kind {
-                    invariants.insert(statement.span, of_live(&repeat.invariants));
-                }
-            });
-        });
-        found.insert(
-            id,
-            Candidates { ensures: of_live(&function.ensures), invariants, heap: Vec::new() },
-        );
-    }
-    found
 }

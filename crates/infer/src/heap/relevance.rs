@@ -159,7 +159,6 @@ impl Needs<'_> {
             }
             if matches!(callee, Callee::Dispatch(_)) {
                 self.read(Part::Body(target), &args[..1]);
-                self.need(Part::Body(target), Part::Contents);
             }
         }
         let Callee::Builtin(builtin) = callee else { return };

@@ -5,7 +5,7 @@ use logic::{Linear, Op, OrderedMap, OrderedSet, Sort, Term, Var};
 use prover::{Effort, Prover, Search};
 
 use super::Event;
-use super::state::{Kind, State, Supply, symbols};
+use super::state::{Kind, State, Supply, has_huge, is_hugely_positive, symbols};
 use super::widening::is_large;
 
 /// With more cells from outside than this in sight, a further one is taken to be none of them.
@@ -87,15 +87,20 @@ impl Run {
     pub fn tidy(&mut self, value: Term, infinity: bool) -> Term {
         let is_sum = value.sort() == Sort::Int && !infinity;
         let value = if is_sum { Linear::of(value).term() } else { value };
-        if is_large(value) { self.lost(value.sort()) } else { value }
+        if !is_large(value) {
+            return value;
+        }
+        self.is_real &= !has_huge(value);
+        self.lost(value.sort())
     }
 
     /// The run where `test` holds, and the run where it does not.
     pub fn split(self, test: Term, oracle: &mut Oracle) -> [Option<Self>; 2] {
+        let test = if has_huge(test) { test.rewrite(by_size) } else { test };
         let mut involved = symbols([test]).collect();
         self.state.facts_about(&mut involved);
         let mut sides = [self.clone().assume(test, oracle), self.assume(!test, oracle)];
-        let is_lost = |symbol: &Term| Kind::of(*symbol) == Some(Kind::Lost);
+        let is_lost = |symbol: &Term| matches!(Kind::of(*symbol), Some(Kind::Lost | Kind::Huge));
         if sides.iter().all(Option::is_some) && involved.iter().any(is_lost) {
             sides.iter_mut().flatten().for_each(|side| side.is_real = false);
         }
@@ -211,6 +216,13 @@ impl Run {
         let frozen = self.state.frozen.clone();
         frozen.iter().try_fold(self, |run, &other| run.given(!cell.equals(other), oracle))
     }
+}
+
+/// The outcome of a comparison with something huge.
+fn by_size(test: Term) -> Option<Term> {
+    let (op @ (Op::Eq | Op::Le | Op::Lt), &[a, b]) = (test.op(), test.args()) else { return None };
+    let is_less = (a.sort() == Sort::Int).then(|| is_hugely_positive(b.minus(a)))??;
+    Some(Term::bool(is_less && *op != Op::Eq))
 }
 
 fn is_tracked(cell: Term) -> bool {

@@ -1,6 +1,6 @@
 //! What one activation knows at some place: its values and its cells, as terms over symbols.
 
-use logic::{Op, OrderedMap, OrderedSet, Sort, Term, Var};
+use logic::{BigInt, Linear, Op, OrderedMap, OrderedSet, Sort, Term, Var};
 
 /// What a symbol stands for. That is part of its number.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,10 +11,13 @@ pub(super) enum Kind {
     Lost,
     /// A cell or an object that was made on the way, and so equals no other.
     Made,
+    /// An input so large, or so long, that it exceeds whatever it is compared with. However far a
+    /// run is followed, some input is that large.
+    Huge,
 }
 
 impl Kind {
-    const ALL: [Self; 3] = [Self::Chosen, Self::Lost, Self::Made];
+    const ALL: [Self; 4] = [Self::Chosen, Self::Lost, Self::Made, Self::Huge];
 
     pub fn of(term: Term) -> Option<Self> {
         Some(Self::ALL[term.as_var()?.id % Self::ALL.len()])
@@ -61,6 +64,21 @@ pub(super) struct State {
 
 pub(super) fn symbols(terms: impl IntoIterator<Item = Term>) -> impl Iterator<Item = Term> {
     Term::subterms(terms).into_iter().filter(|term| term.as_var().is_some())
+}
+
+pub(super) fn has_huge(term: Term) -> bool {
+    symbols([term]).any(|symbol| Kind::of(symbol) == Some(Kind::Huge))
+}
+
+/// For a sum with one huge part, whether that is added or taken away.
+pub(super) fn is_hugely_positive(sum: Term) -> Option<bool> {
+    let sum = Linear::of(sum);
+    let [(part, factor)] = sum.parts().filter(|(part, _)| has_huge(*part)).collect::<Vec<_>>()[..]
+    else {
+        return None;
+    };
+    let input = if *part.op() == Op::Len { part.args()[0] } else { part };
+    input.as_var().map(|_| *factor > BigInt::ZERO)
 }
 
 /// Whether `fact` says that two pointers differ, which needs no solver.

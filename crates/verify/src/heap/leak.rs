@@ -17,7 +17,7 @@ pub(super) fn explain(task: &Task, entry: FunctionId, leak: &Leak) -> Diagnostic
         "`{}` has no heap bound: a cycle can repeat, and gains cells each time",
         function.name
     );
-    let mut labels = OrderedMap::from_iter([(repeated, "this can repeat without end")]);
+    let mut labels = OrderedMap::from_iter([(repeated, "this can repeat any number of times")]);
     for &call in &leak.way_in {
         labels.entry(place(call)).or_insert("the way in");
     }

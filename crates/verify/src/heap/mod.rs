@@ -10,6 +10,7 @@ use diagnostics::{Code, Diagnostic, Findings};
 use infer::Survey;
 use logic::BigInt;
 use rayon::prelude::*;
+use runtime::{Dice, Options};
 
 use crate::Task;
 pub(crate) use suggestions::suggest;
@@ -41,19 +42,24 @@ fn least_bound<'a>(
     id: FunctionId,
 ) -> Result<&'a BigInt, Box<Diagnostic>> {
     let (name, span) = (&task.program[id].name, task.program[id].span);
-    let fault = match (task.annotated.heap_bound(id), survey.leak(id)) {
-        (Some(bound), _) if survey.reaches(task.annotated, &task.prover, id, bound) => {
+    let fault = match task.annotated.heap_bound(id) {
+        Some(bound)
+            if survey.reaches(task.annotated, &task.prover, id, bound)
+                || is_run_up_to(task, id, bound) =>
+        {
             return Ok(bound);
         }
-        (Some(bound), _) => {
+        Some(bound) => {
             let message =
                 format!("cannot tell whether {bound} is the least heap bound of `{name}`");
             Diagnostic::new(Code::Undecided, span, message)
                 .note("it is a bound, but no run was found that reaches it")
                 .hint(format!("write `heap <= {bound}`"))
         }
-        (None, Some(leak)) => leak::explain(task, id, leak),
-        (None, None) => {
+        None if let Some(leak) = survey.leak(task.program, &task.prover, id) => {
+            leak::explain(task, id, leak)
+        }
+        None => {
             let message = format!("cannot tell whether `{name}` has a constant heap bound");
             Diagnostic::new(Code::Undecided, span, message)
                 .note("none was proved, and no cycle was found that is sure to repeat and gain cells")
@@ -61,4 +67,15 @@ fn least_bound<'a>(
         }
     };
     Err(fault.into())
+}
+
+/// Whether one of a few long runs holds `bound` cells.
+fn is_run_up_to(task: &Task, id: FunctionId, bound: &BigInt) -> bool {
+    const TRIALS: usize = 8;
+    const OPTIONS: Options = Options { fuel: Some(100_000), interpretation: None };
+    let mut dice = Dice::new(task.plain, task.annotated.calls(), id);
+    (0..TRIALS).any(|_| {
+        let run = task.machine().run(id, dice.arguments(), &mut dice, &OPTIONS);
+        !run.assumed && BigInt::from(run.peak) >= *bound
+    })
 }

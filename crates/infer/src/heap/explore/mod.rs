@@ -4,19 +4,22 @@
 //! then (Reps, Horwitz and Sagiv, "Precise Interprocedural Dataflow Analysis via Graph
 //! Reachability"). Counts are no part of a state: they are left to `weights`.
 
+mod calls;
+
 use std::collections::VecDeque;
 
-use anf::{Atom, Builtin, CallGraph, Callee, ClassId, FunctionId, Operation, Program};
+use anf::{Atom, Builtin, CallGraph, Callee, FunctionId, Operation, Program};
 use diagnostics::Span;
 use effects::heap;
 use logic::{BigInt, OrderedMap, Sort, Term, Var};
 use prover::Prover;
 
+use self::calls::Caller;
 use super::Event;
 use super::code::{Code, Step};
 use super::relevance::{Part, Relevance};
 use super::run::{Oracle, Run};
-use super::state::{Kind, State, symbols};
+use super::state::{Kind, State};
 use super::weights::{Node, Rule, Rules};
 use super::widening::Site;
 
@@ -44,14 +47,6 @@ struct Place {
     from: Node,
 }
 
-#[derive(Clone)]
-struct Caller {
-    place: Place,
-    run: Run,
-    /// Its symbols for the callee's given ones.
-    passed: Vec<Term>,
-}
-
 pub(super) struct Explorer<'a> {
     program: &'a Program,
     relevance: &'a Relevance,
@@ -68,6 +63,8 @@ pub(super) struct Explorer<'a> {
     /// The callers that have yet to go on from an exit: a context, a caller and an exit of it.
     returns: VecDeque<(usize, usize, usize)>,
     most_rules: usize,
+    /// Whether each input is also tried as a [`Kind::Huge`] one.
+    pub stretches: bool,
 }
 
 impl<'a> Explorer<'a> {
@@ -99,23 +96,8 @@ impl<'a> Explorer<'a> {
             todo: VecDeque::new(),
             returns: VecDeque::new(),
             most_rules: 60_000 + 100 * size,
+            stretches: false,
         }
-    }
-
-    /// The context of all the calls of `id` that meet its `requires`, and whether they are real.
-    pub fn root(&mut self, id: FunctionId) -> Option<(usize, bool)> {
-        let (function, mut run) = (&self.program[id], Run::new(State::default()));
-        let args = self.inputs(&mut run, id, &function.params);
-        run.bind(&function.params, args);
-        for clause in function.requires.iter().filter(|clause| clause.is_written()) {
-            for part in clause.formula.conjuncts() {
-                let claim = part.substitute(|var| run.state.value(var));
-                run = run.given(claim, &mut self.oracle)?;
-            }
-        }
-        let args = function.params.iter().filter_map(|&param| run.state.value(param)).collect();
-        let (context, _) = self.enter(id, args, &mut run);
-        Some((context, run.is_real))
     }
 
     /// Goes on until nothing new turns up, or the effort is spent.
@@ -129,15 +111,6 @@ impl<'a> Explorer<'a> {
                 return;
             }
         }
-    }
-
-    /// Objects from outside may be of any class, and may have to differ.
-    fn inputs(&self, run: &mut Run, owner: FunctionId, vars: &[Var]) -> Vec<Term> {
-        let input = |&var: &Var| {
-            let is_object = self.program[owner].local(var).ty.class().is_some();
-            run.supply.symbol(if is_object { Kind::Lost } else { Kind::Chosen }, var.sort)
-        };
-        vars.iter().map(input).collect()
     }
 
     fn go_on(&mut self, place: Place, step: usize, runs: impl IntoIterator<Item = Run>) {
@@ -188,18 +161,9 @@ impl<'a> Explorer<'a> {
                 self.go_on(place, next, [run]);
             }
             Step::Call { binds, callee, args, span } => {
-                let (args, mut targets) =
-                    (run.read_all(args), self.program.targets(callee).to_vec());
-                if targets.len() > 1 {
-                    match run.state.held_by(args[0]).and_then(|class| class.as_int()?.to_usize()) {
-                        Some(class) => {
-                            targets = vec![self.program.resolve(&targets, ClassId(class))]
-                        }
-                        None => run.is_real = false,
-                    }
-                }
-                for target in targets {
-                    self.call(place, run.clone(), target, binds, args.clone(), *span);
+                for (target, mut run) in self.dispatch(run, callee, args) {
+                    let args = run.read_all(args);
+                    self.call(place, run, target, binds, args, *span);
                 }
             }
         }
@@ -258,113 +222,6 @@ impl<'a> Explorer<'a> {
         };
         run.bind(binds, values);
         Some(run)
-    }
-
-    fn call(
-        &mut self,
-        place: Place,
-        mut run: Run,
-        callee: FunctionId,
-        binds: &[Var],
-        args: Vec<Term>,
-        span: Span,
-    ) {
-        let function = &self.program[callee];
-        let formal = |vars: &[Var], values: &[Term], var| {
-            Some(values[vars.iter().position(|&it| it == var)?])
-        };
-        if function.code().is_none() {
-            let results = self.inputs(&mut run, callee, &function.results);
-            run.bind(binds, results.iter().copied());
-            let value = |var| {
-                formal(&function.params, &args, var).or(formal(&function.results, &results, var))
-            };
-            let promise = Term::all(function.ensures.iter().map(|it| it.formula.substitute(value)));
-            let after = run.given(promise, &mut self.oracle);
-            return self.go_on(place, place.step + 1, after);
-        }
-        let bounds = function.heap.iter().filter(|clause| clause.is_written());
-        let bounds =
-            bounds.map(|it| it.formula.substitute(|var| formal(&function.params, &args, var)));
-        let word = bounds.filter_map(Term::as_finite).min();
-
-        run.events.push(Event::Call(callee, span));
-        let (context, passed) = self.enter(callee, args, &mut run);
-        let (peak, inner) = (self.contexts[place.context].peak, self.contexts[context].peak);
-        self.link(
-            peak,
-            place,
-            &run,
-            word.is_none().then_some(inner),
-            word.cloned().unwrap_or_default(),
-        );
-        let Context { callers, exits, .. } = &mut self.contexts[context];
-        self.returns.extend((0..exits.len()).map(|exit| (context, callers.len(), exit)));
-        callers.push(Caller { place, run, passed });
-    }
-
-    /// The context of a call, and the caller's symbols for those that it is given.
-    fn enter(&mut self, callee: FunctionId, args: Vec<Term>, run: &mut Run) -> (usize, Vec<Term>) {
-        let (outer, sees_cells) = (&run.state, self.sees_cells[callee.0]);
-        let values = self.program[callee].params.iter().copied().zip(args);
-        let mut whole = State {
-            values: values.filter(|(it, _)| self.relevance.has(Part::Value(callee, *it))).collect(),
-            cells: outer.cells.iter().copied().filter(|_| sees_cells).collect(),
-            frozen: outer.frozen.iter().copied().filter(|_| self.changes_cells[callee.0]).collect(),
-            facts: outer.facts.clone(),
-            is_hazy: outer.is_hazy && sees_cells,
-            ..State::default()
-        };
-        let mut key = (callee, whole.clone());
-        let mut passed = key.1.canonicalise(true);
-        if !self.known.contains_key(&key) && self.calls[callee.0].admit(&key.1, MOST_CONTEXTS) {
-            run.is_real &= self.calls[callee.0].widen(&mut whole, &mut run.supply);
-            passed = whole.canonicalise(true);
-            key.1 = whole;
-        }
-        let context = self.known.get(&key).copied().unwrap_or_else(|| self.open(key));
-        (context, passed.into_iter().collect())
-    }
-
-    fn open(&mut self, (function, mut start): (FunctionId, State)) -> usize {
-        let context = self.contexts.len();
-        self.known.insert((function, start.clone()), context);
-        let mut given: Vec<_> = symbols(start.terms()).collect();
-        given.sort_by_key(|symbol| symbol.as_var().map(|var| var.id));
-        start.given = given;
-        let (from, peak) = (self.rules.start(), self.rules.start());
-        self.todo.push_back((Place { context, step: 0, from }, Run::new(start.clone())));
-        let (states, sites, exits, callers) = Default::default();
-        self.contexts.push(Context { function, start, peak, states, sites, exits, callers });
-        context
-    }
-
-    /// Goes on after a call, with what the callee has found out and left behind.
-    fn resume(&mut self, context: usize, caller: usize, exit: usize) {
-        let callee = &self.contexts[context];
-        let Caller { place, mut run, passed } = callee.callers[caller].clone();
-        let (mut end, node) = callee.exits[exit].clone();
-        let renamed: OrderedMap<_, _> =
-            symbols(end.terms()).map(|it| (it, run.supply.like(it))).collect();
-        end.rewrite(|term| renamed.get(&term).copied());
-        if self.sees_cells[callee.function.0] {
-            run.state.cells.retain(|(cell, _)| !passed.contains(cell));
-        }
-        if end.has_strayed {
-            run.stray();
-        }
-        if !run.state.rewrite(|term| Some(end.given[passed.iter().position(|&it| it == term)?])) {
-            return;
-        }
-        let caller = self.contexts[place.context].function;
-        if let Step::Call { binds, .. } = self.codes[caller.0].steps[place.step] {
-            let results = binds.iter().zip(&self.program[callee.function].results);
-            run.state.values.extend(results.filter_map(|(&var, &it)| Some((var, end.value(it)?))));
-        }
-        run.state.is_hazy |= end.is_hazy;
-        run.state.cells.extend(end.cells);
-        run.state.facts.extend(end.facts);
-        self.arrive(place, Some(place.step + 1), run, Some(node));
     }
 
     /// Ends a stretch before `step`, or at a return.

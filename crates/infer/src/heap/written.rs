@@ -1,0 +1,69 @@
+//! A contract or an invariant that does not mention `live` leaves it to inference.
+
+use std::collections::BTreeMap;
+
+use anf::{Body, Clause, Function, FunctionId, Origin, Program, StatementKind};
+use diagnostics::Span;
+use effects::heap;
+use logic::{OrderedMap, OrderedSet};
+
+use super::clauses::Candidates;
+use crate::guess;
+use crate::transparent::Helpers;
+
+/// What would be guessed of `live` where something else is written, if nothing were.
+pub(super) fn candidates(
+    program: &Program,
+    transparent: &Helpers,
+) -> BTreeMap<FunctionId, Candidates> {
+    let (mut bare, mut found) = (program.clone(), BTreeMap::new());
+    let mut places = OrderedSet::default();
+    for (original, function) in program.functions.iter().zip(&mut bare.functions) {
+        let Function { live: Some(_), requires, ensures, body: Body::Code(body), .. } = function
+        else {
+            continue;
+        };
+        let mut unwrite = |clauses: &mut [Clause], span: Span| {
+            for clause in clauses.iter_mut().filter(|clause| clause.is_written()) {
+                clause.origin = Origin::Implied;
+                places.insert(span);
+            }
+        };
+        if !heap::settle_live(original, ensures) {
+            unwrite(requires, original.span);
+            unwrite(ensures, original.span);
+        }
+        body.edit_statements(&mut |statements| {
+            for statement in statements {
+                if let StatementKind::Loop(repeat) = &mut statement.kind
+                    && !heap::settle_live(original, &repeat.invariants)
+                {
+                    unwrite(&mut repeat.invariants, statement.span);
+                }
+            }
+        });
+    }
+    if places.is_empty() {
+        return found;
+    }
+    let guessed = guess::candidates(&bare, transparent);
+    for (id, function) in guessed.function_ids().zip(&guessed.functions) {
+        let of_live = |clauses: &[Clause]| {
+            let guesses = clauses.iter().filter(|clause| clause.origin == Origin::Inferred);
+            guesses.map(|it| it.formula).filter(|&it| heap::speaks_of_live(function, it)).collect()
+        };
+        let mut invariants = OrderedMap::default();
+        function.code().into_iter().for_each(|body| {
+            body.for_each_statement(&mut |statement| {
+                if let StatementKind::Loop(repeat) = &statement.kind {
+                    invariants.insert(statement.span, of_live(&repeat.invariants));
+                }
+            });
+        });
+        found.insert(
+            id,
+            Candidates { ensures: of_live(&function.ensures), invariants, heap: Vec::new() },
+        );
+    }
+    found
+}
