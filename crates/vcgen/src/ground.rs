@@ -232,6 +232,36 @@ impl Grounder {
         }
     }
 
+    /// A quantifier over resources also speaks of those that the query does not name: of one
+    /// that nothing holds, and of one that each sized multiset does.
+    pub fn name_strangers(&mut self) {
+        if self.universals.iter().all(|each| each.quantifier.bound_sort() != Some(Sort::Str)) {
+            return;
+        }
+        for bag in self.known.sized.clone() {
+            self.instantiate_named(
+                "larger_somewhere",
+                vec![bag, Term::empty_bag(), Term::empty_bag()],
+            );
+        }
+        let quantified = Term::subterms(self.universals.iter().map(|each| each.quantifier));
+        let is_unknown = |term: &Term| {
+            term.is_closed()
+                && matches!(term.op(), Op::Var(_) | Op::Const(_) | Op::Spec(..) | Op::BagOf)
+        };
+        let as_bag = |term: Term| match term.sort() {
+            Sort::Bag => Some(term),
+            Sort::Str => Some(term.single(Term::int(1))),
+            _ => None,
+        };
+        let everything = quantified
+            .into_iter()
+            .filter(is_unknown)
+            .filter_map(as_bag)
+            .fold(Term::empty_bag(), Term::plus);
+        self.instantiate_named("absent_somewhere", vec![everything]);
+    }
+
     /// An unknown function gives one value for equal multisets or arrays, so whether two of its
     /// arguments are equal is worth knowing.
     fn compare_arguments(&mut self) {

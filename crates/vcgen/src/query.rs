@@ -49,8 +49,13 @@ impl<'a> Query<'a> {
     pub fn deepen(&mut self) -> Result<(), TooLarge> {
         self.grounder.known.promote_latent_points();
         self.grounder.next_stage();
+        if self.grounder.stage == 2 {
+            self.grounder.name_strangers();
+        }
         self.saturate()?;
-        if self.grounder.stage == 1 {
+        if self.grounder.stage == 1
+            || (self.grounder.stage == 2 && !self.grounder.universals.is_empty())
+        {
             self.grounder.enclose_points();
         }
         self.saturate()

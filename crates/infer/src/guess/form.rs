@@ -34,6 +34,15 @@ pub(super) fn factor(sum: &Linear, part: Term) -> BigInt {
 }
 
 fn of_measure(part: Term) -> Linear {
+    if let (Op::Size, &[bag]) = (part.op(), part.args()) {
+        let size = |each: Term| match (each.op(), each.args()) {
+            (Op::Single, &[_, count]) => Linear::of(count),
+            _ => Linear::of(Term::new(Op::Size, [each])),
+        };
+        return of_bag(bag)
+            .parts()
+            .fold(Linear::default(), |sum, (each, n)| sum.plus(n.clone(), &size(each)));
+    }
     let inner = part.args().first().filter(|_| *part.op() == Op::Len);
     match inner.map(|array| (array.op(), array.args())) {
         Some((Op::Write, &[a, ..])) => form(a.length()).plus(1, &constant(1)),

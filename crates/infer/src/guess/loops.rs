@@ -16,6 +16,8 @@ pub(super) struct Turns<'a> {
     pub tests: &'a [Term],
     /// Numbers of the program that may bound what varies from turn to turn.
     pub rates: &'a [Term],
+    /// Whether the function's contract speaks of sizes.
+    pub has_sizes: bool,
     pub fixed: Fixed<'a>,
 }
 
@@ -30,7 +32,13 @@ impl Turns<'_> {
     pub fn laws(&self) -> Laws {
         let mut laws = Laws { finals: vec![Vec::new(); self.params.len()], ..Laws::default() };
         let clocks = Clock::all(self.params, self.next);
-        let plain = Quantity::all(self.params, self.next);
+        let mut plain = Quantity::all(self.params, self.next);
+        let bags = self.params.iter().filter(|param| self.has_sizes && param.sort == Sort::Bag);
+        plain.extend(
+            bags.map(|&bag| {
+                Quantity::of(Term::new(Op::Size, [bag.into()]), self.params, self.next)
+            }),
+        );
         let combined = combinations(&plain, self.fixed);
         let plain_ones = plain.iter().enumerate();
         for (lead, quantity) in plain_ones.chain(combined.iter().map(|(lead, sum)| (*lead, sum))) {
@@ -62,6 +70,10 @@ impl Turns<'_> {
         let change =
             minus(quantity.value.clone(), &form(self.at_entry(form::term(&quantity.value, sort))));
         laws.invariants.extend(relations(&change, sort, ANY_SIGN));
+        if quantity.value == lead.value {
+            laws.invariants.extend(self.by_cases(quantity, &change, clocks));
+            laws.invariants.extend(self.by_cursors(quantity, &change, clocks));
+        }
         if quantity.value != lead.value {
             laws.invariants.extend(relations(&quantity.value, sort, ANY_SIGN));
         }
@@ -91,6 +103,71 @@ impl Turns<'_> {
                 }
             }
         }
+    }
+
+    /// A change that waits for a flag, and happens once; or one that no term can multiply, in a
+    /// loop of so few turns that each gets a claim of its own.
+    fn by_cases(&self, quantity: &Quantity, change: &Linear, clocks: &[Clock]) -> Vec<Term> {
+        const MOST_TURNS: i64 = 8;
+        let (sort, mut claims) = (quantity.sort, Vec::new());
+        let after = |turns: i64, step: &Linear, signs| {
+            form::claims(&change.clone().plus(-turns, step), sort, signs)
+        };
+        let [least, most] = envelope(&quantity.steps);
+        let is_fixed = |step: &Linear| step.parts().all(|(part, _)| (self.fixed)(part));
+        for (&flag, &init) in
+            self.params.iter().zip(self.inits).filter(|(flag, _)| flag.sort == Sort::Bool)
+        {
+            let unmoved = Term::from(flag).equals(init);
+            claims.extend(
+                after(0, &least, &ANY_SIGN[..1]).into_iter().map(|claim| unmoved.implies(claim)),
+            );
+            for (step, signs) in [(&least, &ANY_SIGN[1..2]), (&most, &ANY_SIGN[2..])] {
+                claims.extend(after(1, step, signs).into_iter().filter(|_| is_fixed(step)));
+            }
+        }
+        let is_whole = least.parts().any(|(part, _)| sort == Sort::Bag && *part.op() != Op::Single);
+        for clock in
+            clocks.iter().filter(|clock| is_whole && is_fixed(&least) && clock.step.bits() == 1)
+        {
+            let number = |term: Term| term.as_int()?.to_i64();
+            let Some(start) = number(self.at_entry(clock.var.into())) else { continue };
+            let ends = clock.ends(self.tests, self.fixed).into_iter().filter_map(number);
+            for end in ends.filter(|end| end.abs_diff(start) <= MOST_TURNS.unsigned_abs()) {
+                for now in start.min(end)..=start.max(end) {
+                    let at = Term::from(clock.var).equals(Term::int(now));
+                    claims.extend(
+                        after((now - start).abs(), &least, &ANY_SIGN[..2])
+                            .into_iter()
+                            .map(|claim| at.implies(claim)),
+                    );
+                }
+            }
+        }
+        claims
+    }
+
+    /// Each branch moves a cursor of its own, as from the two ends of an array.
+    fn by_cursors(&self, quantity: &Quantity, change: &Linear, clocks: &[Clock]) -> Vec<Term> {
+        let moves = |clock: &Clock, case: &Case| case[self.position(clock.var)] != clock.var.into();
+        let cursors: Vec<_> = clocks
+            .iter()
+            .filter(|clock| !self.next.iter().all(|case| moves(clock, case)))
+            .collect();
+        let so_far = |sum: Linear, clock: &&Clock| {
+            let step = &quantity.steps[self.next.iter().position(|case| moves(clock, case))?];
+            Some(minus(
+                sum,
+                &clock.total(
+                    step,
+                    self.at_entry(clock.var.into()),
+                    clock.var.into(),
+                    self.fixed,
+                )?,
+            ))
+        };
+        let whole = cursors.iter().try_fold(change.clone(), so_far).filter(|_| cursors.len() > 1);
+        whole.map_or(Vec::new(), |sum| relations(&sum, quantity.sort, ANY_SIGN))
     }
 
     /// What a turn may add, each with how the sum of those may compare with the real change.

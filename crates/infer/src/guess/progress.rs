@@ -196,7 +196,11 @@ impl Clock {
                     sum.plus(1, &form::single(resource, &scaled(count, n)))
                 }
                 (Op::Single, &[element, count]) if count.as_const().is_some() => {
-                    sum.plus(n.clone(), &self.elements(element, from, to, fixed)?)
+                    if follows_another(part, step) {
+                        sum
+                    } else {
+                        sum.plus(n.clone(), &self.elements(element, from, to, fixed)?)
+                    }
                 }
                 _ if part.sort() == Sort::Int && fixed(part) => sum.plus(1, &scaled(part, n)),
                 _ => return None,
@@ -217,7 +221,7 @@ impl Clock {
             _ if !fixed(array) || !fixed(replace(index, &[self.var], &[Term::int(0)])) => {
                 return None;
             }
-            Ok(1) => [first, next],
+            Ok(1..) => [first, next],
             Ok(-1) => [next, first].map(|end| end.plus(1, &constant(1))),
             _ => return None,
         };
@@ -225,6 +229,18 @@ impl Clock {
         let array = if *array.op() == Op::MapFromStr { array.args()[0] } else { array };
         Some(form(bag_of(Term::new(Op::Slice, [array, low.term(), high.term()]))))
     }
+}
+
+/// Whether a turn that spends the element `unit` spends the one before it too. The two then lie
+/// in one slice.
+fn follows_another(unit: Term, step: &Linear) -> bool {
+    let cell = |unit: Term| {
+        let element = *unit.args().first().filter(|_| *unit.op() == Op::Single)?;
+        let read = if *element.op() == Op::FromStr { element.args()[0] } else { element };
+        (*read.op() == Op::Read).then(|| (read.args()[0], form(read.args()[1])))
+    };
+    let before = cell(unit).map(|(array, index)| (array, minus(index, &constant(1))));
+    before.is_some() && step.parts().any(|(other, _)| cell(other) == before)
 }
 
 /// For a comparison of integers, the left side less the right.

@@ -273,6 +273,11 @@ impl Walker<'_> {
             next: &next,
             tests: &self.body.tests[tests_before..],
             rates: &self.rates(birth),
+            has_sizes: Term::subterms(
+                self.function.requires.iter().chain(&self.function.ensures).map(|c| c.formula),
+            )
+            .iter()
+            .any(|term| *term.op() == Op::Size),
             fixed: &|term| self.is_older(term, birth),
         };
         let mut laws = turns.laws();
