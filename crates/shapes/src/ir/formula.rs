@@ -50,6 +50,11 @@ impl Fact {
         Self::Equal(a.max(b).clone(), a.min(b).clone())
     }
 
+    /// That the two atoms have the same arguments.
+    pub fn pairwise(a: &Atom, b: &Atom) -> impl Iterator<Item = Self> {
+        a.args.iter().zip(&b.args).map(|(a, b)| Self::equal(a, b))
+    }
+
     /// Whether it holds, where its form alone settles that.
     pub fn truth(&self) -> Option<bool> {
         let settle = |parts: &[Fact], decisive: bool| {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use logic::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Zero};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Sort {
@@ -206,10 +206,12 @@ impl Term {
         let mut difference = Sum::default();
         difference.add(&BigInt::one(), self);
         difference.add(&-BigInt::one(), other);
-        let factor = difference.parts.remove(&var).filter(|factor| factor.abs().is_one())?;
-        let mut value = Sum::default();
-        value.add(&-factor, &difference.into_term());
-        Some(value.into_term())
+        let factor = -difference.parts.remove(&var)?;
+        for amount in difference.parts.values_mut().chain([&mut difference.constant]) {
+            (&*amount % &factor).is_zero().then_some(())?;
+            *amount /= &factor;
+        }
+        Some(difference.into_term())
     }
 }
 

@@ -50,9 +50,10 @@ pub struct Matching<'a> {
 }
 
 impl Rule {
-    /// A copy on new variables, with those open that a use of the rule may choose.
-    pub fn instance(&self, prover: &Prover) -> (Heaplet, Vec<Heaplet>) {
-        let mut renamed = FxHashMap::default();
+    /// A copy on new variables, with those open that a use of the rule may choose. The `kept`
+    /// ones, which are not open, stay as they are.
+    pub fn instance(&self, prover: &Prover, kept: &[Var]) -> (Heaplet, Vec<Heaplet>) {
+        let mut renamed: FxHashMap<_, _> = kept.iter().map(|&var| (var, var)).collect();
         let mut rename = |var: Var| {
             let fresh = || Var { open: !var.open, ..prover.fresh(var.sort) };
             Some(Term::Var(*renamed.entry(var).or_insert_with(fresh)))
@@ -210,7 +211,7 @@ impl<'a> Matching<'a> {
     fn take(&mut self, mut way: Way, atom: &Atom, position: usize) {
         way.taken[position] = true;
         way.cells_taken += usize::from(atom.is_cell);
-        let pure = equations(atom, &self.left[position]).collect();
+        let pure = Fact::pairwise(atom, &self.left[position]).collect();
         self.extend(way, Heaplet { pure, atoms: Vec::new() });
     }
 
@@ -222,11 +223,12 @@ impl<'a> Matching<'a> {
             if !concludes || (rule.is_inductive && way.cells_taken == 0) || !self.may_go_on() {
                 continue;
             }
-            let (premise, conclusions) = rule.instance(self.prover);
+            let (premise, conclusions) = rule.instance(self.prover, &[]);
             let mut way = way.clone();
             let first = way.todo.len();
             way.todo.extend(premise.atoms);
-            let facts = equations(goal, &conclusions[0].atoms[0]).chain(premise.pure).collect();
+            let facts =
+                Fact::pairwise(goal, &conclusions[0].atoms[0]).chain(premise.pure).collect();
             let Some(way) = self.require(way, facts) else { continue };
             self.anchor(&way, first);
             if way.may_guess {
@@ -277,10 +279,6 @@ impl<'a> Matching<'a> {
             self.extend(way, Heaplet { pure: facts, atoms: Vec::new() });
         }
     }
-}
-
-fn equations<'t>(a: &'t Atom, b: &'t Atom) -> impl Iterator<Item = Fact> {
-    a.args.iter().zip(&b.args).map(|(a, b)| Fact::equal(a, b))
 }
 
 fn is_disequation(fact: &Fact) -> bool {

@@ -13,6 +13,7 @@ mod search;
 mod segments;
 mod sequent;
 mod shape;
+mod simplify;
 mod skeleton;
 mod witness;
 
@@ -85,11 +86,11 @@ impl<'p> Prover<'p> {
         if self.is_evident(&tidy) {
             return Decision::Proved;
         }
-        self.oracle.forget_failure();
+        self.oracle.start_question();
         if let Some(decision) = self.decide_segments(sequent) {
             return decision;
         }
-        if self.follows_directly(&tidy, &self.rules) {
+        if self.attempt(&tidy, &self.rules).is_ok() {
             return Decision::Proved;
         }
         let refuted = |heaps| self.refute(sequent, heaps).map(|it| Decision::Refuted(it.into()));

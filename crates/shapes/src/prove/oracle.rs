@@ -41,6 +41,8 @@ pub struct Oracle<'s> {
     settings: &'s Settings,
     impossible: RefCell<FxHashMap<Ground, bool>>,
     failure: RefCell<Option<Failure>>,
+    /// How many queries about the current question have gone unanswered.
+    misses: Cell<usize>,
     /// How many queries have been written out.
     dumped: Cell<usize>,
     dump_error: RefCell<Option<String>>,
@@ -48,8 +50,8 @@ pub struct Oracle<'s> {
 
 impl<'s> Oracle<'s> {
     pub fn new(settings: &'s Settings) -> Self {
-        let (impossible, failure, dumped, dump_error) = Default::default();
-        Self { settings, impossible, failure, dumped, dump_error }
+        let (impossible, failure, misses, dumped, dump_error) = Default::default();
+        Self { settings, impossible, failure, misses, dumped, dump_error }
     }
 
     /// Why a query has gone unanswered, or else would.
@@ -57,13 +59,19 @@ impl<'s> Oracle<'s> {
         self.failure.borrow().clone().or(self.settings.budget.time_left().err())
     }
 
-    /// Whether asking again is pointless.
-    pub fn is_lost(&self) -> bool {
+    fn is_gone(&self) -> bool {
         matches!(self.failure(), Some(Failure::OutOfTime | Failure::Broken(_)))
     }
 
-    pub fn forget_failure(&self) {
-        if !self.is_lost() {
+    /// Whether the current question is given up. Its next queries would only be harder.
+    pub fn is_lost(&self) -> bool {
+        const MISSES: usize = 2;
+        self.misses.get() >= MISSES || self.is_gone()
+    }
+
+    pub fn start_question(&self) {
+        self.misses.set(0);
+        if !self.is_gone() {
             self.failure.take();
         }
     }
@@ -73,6 +81,7 @@ impl<'s> Oracle<'s> {
     }
 
     fn noted<T>(&self, answer: Result<T, Failure>) -> Option<T> {
+        self.misses.set(self.misses.get() + usize::from(answer.is_err()));
         answer.map_err(|failure| self.failure.replace(Some(failure))).ok()
     }
 
@@ -112,9 +121,11 @@ impl<'s> Oracle<'s> {
         is_impossible
     }
 
-    /// For each of `goals`, whether it is proved to follow from `query`.
+    /// For each of `goals`, whether it is proved to follow from `query`. The misses of these
+    /// count against no question, since all questions share the answers.
     pub fn which_follow(&self, query: &Query, goals: &[Fact]) -> Vec<bool> {
         let (_, formula) = Encoder::encode(query, goals);
+        let misses = self.misses.take();
         let selectors = || (0..goals.len()).map(selector);
         let mut solver = self.start(formula.and(mention(selectors())));
         let follows = |selector| {
@@ -122,7 +133,9 @@ impl<'s> Oracle<'s> {
             let solver = solver.as_mut().filter(|_| !self.is_lost());
             solver.and_then(|it| self.noted(it.check(&[selector]))) == Some(Answer::Unsatisfiable)
         };
-        selectors().map(follows).collect()
+        let answers = selectors().map(follows).collect();
+        self.misses.set(misses);
+        answers
     }
 
     /// Values that satisfy `query`, or `Some(None)` if it is proved that there are none.

@@ -6,7 +6,7 @@
 
 use super::matching::{Aim, Matching, Way};
 use super::sequent::Known;
-use super::{Prover, Rule, Sequent};
+use super::{Decision, Prover, Rule, Sequent};
 use crate::ir::{Fact, Heaplet, Term, Terms, Var};
 
 /// Steps for one attempt at matching.
@@ -15,6 +15,8 @@ pub const STEPS: usize = 3_000;
 const SEQUENTS: usize = 1_200;
 /// Unfoldings and uses of rules on one branch of a proof.
 const DEPTH: usize = 8;
+/// Unfoldings in which to look for a heap against a stronger version of a sequent.
+const HEAPS: usize = 12;
 /// Places at which one rule is tried.
 const PLACES: usize = 4;
 
@@ -37,18 +39,13 @@ impl Prover<'_> {
         self.ways(sequent, &self.rules, Aim::Prove, STEPS / 10).is_none_or(|it| it.is_certain())
     }
 
-    pub(super) fn follows_directly(&self, sequent: &Sequent, rules: &[Rule]) -> bool {
-        self.attempt(sequent, rules).is_ok()
-    }
-
     /// Proves `sequent` without a step on the left, or gives the addresses that lack a cell.
-    fn attempt(&self, sequent: &Sequent, rules: &[Rule]) -> Result<(), Vec<Term>> {
-        match self.ways(sequent, rules, Aim::Prove, STEPS) {
-            Some(it) if !it.is_certain() && !self.implies(sequent, it.condition()) => {
-                Err(it.missing)
-            }
-            _ => Ok(()),
-        }
+    pub(super) fn attempt(&self, sequent: &Sequent, rules: &[Rule]) -> Result<(), Vec<Term>> {
+        let Some(matching) = self.ways(sequent, rules, Aim::Prove, STEPS) else { return Ok(()) };
+        let is_proved = matching.is_certain()
+            || self.implies(sequent, matching.condition())
+            || matches!(self.decide_segments(&self.peeled(sequent)), Some(Decision::Proved));
+        if is_proved { Ok(()) } else { Err(matching.missing) }
     }
 
     fn implies(&self, sequent: &Sequent, fact: Fact) -> bool {
@@ -58,50 +55,12 @@ impl Prover<'_> {
     }
 
     pub(super) fn search(&self, sequent: &Sequent) -> bool {
-        let mut versions = Vec::new();
-        for version in stronger_versions(sequent) {
-            if !versions.contains(&version)
-                && (version == *sequent || self.refute(&version, 12).is_none())
-            {
-                versions.push(version);
-            }
-        }
+        let mut versions = self.versions(sequent);
+        versions.retain(|version| version == sequent || self.refute(version, HEAPS).is_none());
         let mut search =
             Search { prover: self, rules: self.rules.clone(), sequents_left: SEQUENTS };
         (1..=DEPTH).any(|depth| versions.iter().any(|version| search.prove(version, depth)))
     }
-}
-
-/// Sequents that each imply `sequent`. Less on the left makes for a hypothesis of more use.
-fn stronger_versions(sequent: &Sequent) -> Vec<Sequent> {
-    let mut versions = Vec::new();
-    for whole in [without_common_atoms(sequent), sequent.clone()] {
-        let mut bare = Sequent::new(whole.left.clone(), whole.goals.clone());
-        let spoken_of = [bare.left.atoms.vars(), bare.goals.vars()].concat();
-        bare.left.pure.retain(|fact| fact.find_var(|var| !spoken_of.contains(&var)).is_none());
-        let spatial = Heaplet { pure: Vec::new(), atoms: bare.left.atoms.clone() };
-        versions.extend([Sequent::new(spatial, bare.goals.clone()), bare, whole]);
-    }
-    // One struct at one address is the same cell on both sides, so it can join the two.
-    let cells = sequent.frame.iter().filter(|atom| atom.is_cell);
-    let mut joined = Sequent::new(sequent.left.clone(), sequent.goals.clone());
-    for side in joined.goals.iter_mut().chain([&mut joined.left]) {
-        side.atoms.extend(cells.clone().cloned());
-    }
-    versions.push(joined);
-    versions
-}
-
-fn without_common_atoms(sequent: &Sequent) -> Sequent {
-    let mut rest = sequent.clone();
-    if let [goal] = &mut rest.goals[..] {
-        goal.atoms.retain(|atom| {
-            let same = rest.left.atoms.iter().position(|other| other == atom);
-            rest.frame.extend(same.map(|position| rest.left.atoms.remove(position)));
-            same.is_none()
-        });
-    }
-    rest
 }
 
 struct Search<'a> {
@@ -177,7 +136,10 @@ impl Search<'_> {
         let matching =
             Matching::new(self.prover, sequent, &self.prover.rules, Aim::Select, STEPS / 4);
         let Some(mut matching) = matching else { return Vec::new() };
-        let (premise, conclusions) = rule.instance(self.prover);
+        // What the atoms of a hypothesis do not determine most likely has not changed.
+        let mut kept = sequent.vars();
+        kept.retain(|&var| rule.is_inductive && !var.open && !rule.premise.atoms.mentions(var));
+        let (premise, conclusions) = rule.instance(self.prover, &kept);
         matching.find(premise, conclusions);
         let spares_a_cell = |way: &Way| {
             sequent.left.atoms.iter().zip(&way.taken).any(|(atom, taken)| atom.is_cell && !taken)

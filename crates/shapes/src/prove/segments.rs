@@ -199,7 +199,7 @@ impl Problem {
         let (None, Some(end)) = (&wanted.cell, &wanted.end) else {
             return match (&wanted.cell, edges.first().and_then(|edge| edge.cell.as_ref())) {
                 (Some(a), Some(b)) if a.symbol == b.symbol => {
-                    Fact::All(a.args.iter().zip(&b.args).map(|(a, b)| Fact::equal(a, b)).collect())
+                    Fact::All(Fact::pairwise(a, b).collect())
                 }
                 _ => Fact::Any(Vec::new()),
             };

@@ -28,6 +28,7 @@ impl Prover<'_> {
 
     /// That the root and every pointer field of a shape are null or inside its heaplet.
     pub fn closedness(&self, shape: SymbolId) -> Decision {
+        self.oracle.start_question();
         if self.is_closed(shape) {
             return Decision::Proved;
         }
@@ -53,6 +54,7 @@ impl Prover<'_> {
     /// By its modes, a shape has only cells that its root leads to. If it is closed it has all of
     /// those, and so it is unique.
     pub fn uniqueness(&self, shape: SymbolId) -> Decision {
+        self.oracle.start_question();
         if self.is_closed(shape) || self.is_deterministic(shape) {
             return Decision::Proved;
         }
@@ -72,7 +74,7 @@ impl Prover<'_> {
         self.describe(&first.atoms, &mut query);
         self.describe(&second.atoms, &mut query);
         for (a, b) in first.atoms.iter().flat_map(|a| second.atoms.iter().map(move |b| (a, b))) {
-            let same: Vec<_> = a.args.iter().zip(&b.args).map(|(a, b)| Fact::equal(a, b)).collect();
+            let same: Vec<_> = Fact::pairwise(a, b).collect();
             let params = &self.program.symbols[a.symbol].params;
             let is_input =
                 |at: usize| if a.is_cell { at == 0 } else { params[at].flow == Flow::In };

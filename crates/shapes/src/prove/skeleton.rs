@@ -74,5 +74,5 @@ impl Prover<'_> {
 fn same_cell(cell: &Atom, left: &Heaplet) -> Option<Vec<Fact>> {
     let there =
         left.atoms.iter().find(|it| it.symbol == cell.symbol && it.address() == cell.address())?;
-    Some(cell.args.iter().zip(&there.args).map(|(a, b)| Fact::equal(a, b)).collect())
+    Some(Fact::pairwise(cell, there).collect())
 }
