@@ -78,7 +78,8 @@ fn run_heeds_its_flags() {
     assert_eq!((code, &run["trap"]["code"]), (1, &json!("free")));
     assert_eq!(folder.run("resverify run a.shape").out, "a\\u{1b}b\n");
     for flags in ["--entry absent", "--entry make --args '[1, 1]'", "--args x", "--draw a.shape"] {
-        assert_eq!(folder.run(&format!("resverify run a.shape {flags}")).code, 2, "{flags}");
+        let done = folder.run(&format!("resverify run a.shape {flags}"));
+        assert!(done.code == 2 && done.err.contains("hint"), "{done:?}");
     }
 }
 

@@ -18,6 +18,8 @@ const ROUNDS: usize = 2_000;
 
 /// A struct, and the position among its arguments of the field that leads on.
 type Link = (SymbolId, usize);
+/// Where there are only cells.
+const NO_LINK: Link = (SymbolId::MAX, 0);
 
 /// A cell, or a segment that stops at the first `end` that it meets.
 struct Edge {
@@ -98,7 +100,7 @@ impl Prover<'_> {
     fn problem(&self, left: &Heaplet, frame: &[Atom], goal: Heaplet) -> Option<Problem> {
         let atoms = || left.atoms.iter().chain(frame).chain(&goal.atoms);
         let mut links = atoms().filter(|atom| !atom.is_cell).map(|call| self.link_of(call.symbol));
-        let link = links.next()??;
+        let link = links.next().unwrap_or(Some(NO_LINK))?;
         if goal.is_open() || atoms().count() > MOST_ATOMS || links.any(|it| it != Some(link)) {
             return None;
         }

@@ -111,11 +111,12 @@ impl Picture<'_> {
         let texts =
             nodes.values().flat_map(|it| it.fields.iter().map(|it| &it.0).chain([&it.title]));
         let width = 16 + 8 * texts.map(|text| text.chars().count()).max().unwrap_or(0);
+        let height = ROW * (1 + nodes.values().map(|it| it.fields.len()).max().unwrap_or(0));
         let (mut bottoms, mut corners) = (FxHashMap::default(), FxHashMap::default());
         for (address, node) in &nodes {
             let top = bottoms.entry(node.column).or_insert(MARGIN);
             corners.insert(*address, (MARGIN + node.column * (width + GAP), *top));
-            *top += ROW * (node.fields.len() + 1) + GAP / 2;
+            *top += height + GAP * 2 / 3;
         }
         let right = 2 * MARGIN + bottoms.len().max(1) * (width + GAP) - GAP;
         let bottom = bottoms.values().max().unwrap_or(&MARGIN) + ROW;

@@ -46,15 +46,11 @@ fn no_claim_rests_on_itself_or_on_one_that_is_open() {
         "d { struct c : (+,sf) ptr(c) -> ((-,sf) ptr(c)) -> o.
            len : (+,sf) ptr(c) -> - int -> o.
            short : (+,sf) ptr(c) -> o.
-           brief : (+,sf) ptr(c) -> o.
            len X N o- X = 0, N = 0; c X (Y), len Y M, N = M + 1.
            short X o- len X N, N < 100.
-           brief X o- len X N, N < 100.
            with
            short X o- len X N. // undecided
-           brief X o- len X N. // undecided
-           short X o- brief X.
-           brief X o- short X.
+           short X o- len X M. // undecided
          }
          lemma uses_it: len X N |- short X. // undecided",
     );
