@@ -144,6 +144,8 @@ impl Checker<'_> {
                     return Decision::Proved;
                 }
                 (Decision::Refuted(_), Some(_)) => {}
+                // Each of these has cost a whole search, so the second ends it.
+                (doubt @ Decision::Undecided(_), Some(Decision::Undecided(_))) => return doubt,
                 (decision, _) => failure = Some(decision),
             }
         }

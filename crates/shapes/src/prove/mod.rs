@@ -25,6 +25,9 @@ pub use oracle::Settings;
 pub use sequent::Sequent;
 pub use witness::Witness;
 
+/// How many terms the queries of one search may have in all.
+const TERMS: usize = 150_000;
+
 pub enum Decision {
     Proved,
     Refuted(Box<Witness>),
@@ -93,9 +96,14 @@ impl<'p> Prover<'p> {
         if self.attempt(&tidy, &self.rules).is_ok() {
             return Decision::Proved;
         }
-        let refuted = |heaps| self.refute(sequent, heaps).map(|it| Decision::Refuted(it.into()));
+        let refuted = |heaps| {
+            let witness = self.oracle.within(TERMS / 2, || self.refute(sequent, heaps));
+            witness.map(|it| Decision::Refuted(it.into()))
+        };
         refuted(HEAPS[0])
-            .or_else(|| self.search(&tidy).then_some(Decision::Proved))
+            .or_else(|| {
+                self.oracle.within(TERMS, || self.search(&tidy)).then_some(Decision::Proved)
+            })
             .or_else(|| refuted(HEAPS[1]))
             .unwrap_or_else(|| self.undecided())
     }

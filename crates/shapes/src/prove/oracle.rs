@@ -43,6 +43,8 @@ pub struct Oracle<'s> {
     failure: RefCell<Option<Failure>>,
     /// How many queries about the current question have gone unanswered.
     misses: Cell<usize>,
+    /// How many terms the queries of the current stage of a search may still have in all.
+    allowance: Cell<usize>,
     /// How many queries have been written out.
     dumped: Cell<usize>,
     dump_error: RefCell<Option<String>>,
@@ -51,7 +53,15 @@ pub struct Oracle<'s> {
 impl<'s> Oracle<'s> {
     pub fn new(settings: &'s Settings) -> Self {
         let (impossible, failure, misses, dumped, dump_error) = Default::default();
-        Self { settings, impossible, failure, misses, dumped, dump_error }
+        Self {
+            settings,
+            impossible,
+            failure,
+            misses,
+            allowance: Cell::new(usize::MAX),
+            dumped,
+            dump_error,
+        }
     }
 
     /// Why a query has gone unanswered, or else would.
@@ -66,7 +76,21 @@ impl<'s> Oracle<'s> {
     /// Whether the current question is given up. Its next queries would only be harder.
     pub fn is_lost(&self) -> bool {
         const MISSES: usize = 2;
-        self.misses.get() >= MISSES || self.is_gone()
+        self.misses.get() >= MISSES || self.allowance.get() == 0 || self.is_gone()
+    }
+
+    /// Does `stage`, during which the queries may have that many `terms` in all.
+    pub fn within<T>(&self, terms: usize, stage: impl FnOnce() -> T) -> T {
+        let before = self.allowance.replace(terms);
+        let outcome = stage();
+        self.allowance.set(before);
+        outcome
+    }
+
+    fn encode(&self, query: &Query) -> (Encoder, Ground) {
+        let (encoder, formula) = Encoder::encode(query, &[]);
+        self.allowance.set(self.allowance.get().saturating_sub(Ground::subterms([formula]).len()));
+        (encoder, formula)
     }
 
     pub fn start_question(&self) {
@@ -110,7 +134,7 @@ impl<'s> Oracle<'s> {
     }
 
     pub fn is_impossible(&self, query: &Query) -> bool {
-        let (_, formula) = Encoder::encode(query, &[]);
+        let (_, formula) = self.encode(query);
         if let Some(&known) = self.impossible.borrow().get(&formula) {
             return known;
         }
@@ -121,12 +145,13 @@ impl<'s> Oracle<'s> {
         is_impossible
     }
 
-    /// For each of `goals`, whether it is proved to follow from `query`. The misses of these
+    /// For each of `goals`, whether it is proved to follow from `query`. These queries
     /// count against no question, since all questions share the answers.
     pub fn which_follow(&self, query: &Query, goals: &[Fact]) -> Vec<bool> {
         let (_, formula) = Encoder::encode(query, goals);
         let misses = self.misses.take();
         let selectors = || (0..goals.len()).map(selector);
+        let before = self.allowance.replace(usize::MAX);
         let mut solver = self.start(formula.and(mention(selectors())));
         let follows = |selector| {
             self.dump(formula.and(selector));
@@ -135,12 +160,13 @@ impl<'s> Oracle<'s> {
         };
         let answers = selectors().map(follows).collect();
         self.misses.set(misses);
+        self.allowance.set(before);
         answers
     }
 
     /// Values that satisfy `query`, or `Some(None)` if it is proved that there are none.
     pub fn model(&self, query: &Query) -> Option<Option<Model>> {
-        let (mut encoder, formula) = Encoder::encode(query, &[]);
+        let (mut encoder, formula) = self.encode(query);
         let (sets, numbers): (Vec<_>, Vec<_>) =
             encoder.vars().into_iter().partition(|var| var.sort == Sort::Set);
         let points: Vec<_> = encoder.points.iter().copied().collect();

@@ -3,7 +3,7 @@
 use logic::OrderedSet;
 
 use super::encode::Query;
-use super::{Decision, Prover, Sequent, Witness};
+use super::{Decision, Prover, Sequent, TERMS, Witness};
 use crate::ir::{Atom, Fact, Flow, Heaplet, SymbolId, Term};
 
 /// How many unfoldings are searched for a dangling pointer, and for two that overlap.
@@ -33,7 +33,7 @@ impl Prover<'_> {
             return Decision::Proved;
         }
         let call = self.any_call(shape);
-        let refutation = self.heaps_of(&call, HEAPS).into_iter().find_map(|heap| {
+        let dangling = |heap: Sequent| {
             let mut query = self.abstraction(&heap);
             let fields = heap.left.atoms.iter().flat_map(|cell| self.program.pointer_fields(cell));
             let pointers = Term::union(fields.chain(&heap.tracked).cloned());
@@ -45,7 +45,9 @@ impl Prover<'_> {
             let dangles = root.chain(targets).any(|it| it != 0 && witness.heap.get(it).is_none());
             let matches = witness.satisfies(&call.clone().into(), self.program) == Some(true);
             (dangles && matches).then_some(witness)
-        });
+        };
+        let heaps = self.heaps_of(&call, HEAPS);
+        let refutation = self.oracle.within(TERMS, || heaps.into_iter().find_map(dangling));
         refutation.map_or_else(|| self.undecided(), |witness| Decision::Refuted(witness.into()))
     }
 
@@ -63,7 +65,8 @@ impl Prover<'_> {
         let mut pairs = firsts.iter().enumerate().flat_map(|(count, first)| {
             seconds.iter().take(count + 1).map(move |second| (first, second))
         });
-        let refutation = pairs.find_map(|(first, second)| self.overlap(&call, first, second));
+        let overlap = |(first, second)| self.overlap(&call, first, second);
+        let refutation = self.oracle.within(TERMS, || pairs.find_map(overlap));
         refutation.map_or_else(|| self.undecided(), |witness| Decision::Refuted(witness.into()))
     }
 
