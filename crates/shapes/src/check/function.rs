@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::explain::{Duty, Explainer};
 use crate::front::leaks;
 use crate::ir::{
-    Action, Atom, Branch, Fact, Function, Heaplet, Literal, Otherwise, Program, Statement, Term,
-    Terms, Test, Var, each_statement,
+    Action, Atom, Branch, Fact, Function, Heaplet, Literal, Otherwise, Program, Sort, Statement,
+    Term, Terms, Test, Type, Var, each_statement,
 };
 use crate::prove::{Decision, Prover, Sequent};
 
@@ -121,10 +121,8 @@ impl Checker<'_> {
     }
 
     fn free(&mut self, term: &Term, span: Span, state: &mut State) {
-        let is_shape =
-            |var: Var| matches!(self.function.locals[var.id].ty, crate::ir::Type::Shape(_));
-        let is_pointer =
-            term.sort() == crate::ir::Sort::Pointer && term.find_var(is_shape).is_none();
+        let is_shape = |var: Var| matches!(self.function.locals[var.id].ty, Type::Shape(_));
+        let is_pointer = term.sort() == Sort::Pointer && term.find_var(is_shape).is_none();
         let found = if is_pointer { self.find_cell(&state.read(term), None, state) } else { None };
         let Some(position) = found else {
             let fault = Diagnostic::new(Code::Free, span, "this is not the address of a struct in hand")
@@ -185,6 +183,16 @@ impl Checker<'_> {
         false
     }
 
+    /// A branch obeys the rules also where the constant in a variable keeps it from running, so
+    /// changing that constant breaks no proof.
+    fn forget_constants(&mut self, branch: &Branch, state: &mut State) {
+        for var in branch.tests.iter().flat_map(|test| Heaplet::of(&test.formula).vars()) {
+            if self.assigned.get(&state.symbols[var.id]).is_some_and(|it| it.vars().is_empty()) {
+                self.renew(var, state);
+            }
+        }
+    }
+
     /// The state at the end of `branch`, without what its patterns took.
     fn branch(&mut self, branch: &Branch, before: &State) -> State {
         let mut state = before.clone();
@@ -225,6 +233,7 @@ impl Checker<'_> {
         span: Span,
         state: &mut State,
     ) {
+        branches.iter().for_each(|branch| self.forget_constants(branch, state));
         let mut ends: Vec<_> = branches.iter().map(|branch| self.branch(branch, state)).collect();
         match otherwise {
             Otherwise::Covered => self.cover(branches, span, state),
@@ -278,6 +287,7 @@ impl Checker<'_> {
             Action::Build(build) => _ = self.renew(build.target, state),
             _ => {}
         });
+        self.forget_constants(branch, state);
         let inside = State { hand: Vec::new(), ..state.clone() };
         state.is_confused |= self.branch(branch, &inside).is_confused;
     }

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::matcher::Stuck;
 use super::{Cell, Extent, Heap, Matcher, Picture, Value};
 use crate::ir::{
-    Action, Branch, Build, Formula, Function, Literal, Otherwise, Program, Statement, Term, Test,
-    Type, Var,
+    Action, Branch, Build, Formula, Function, Literal, Otherwise, Program, Statement, SymbolId,
+    Term, Test, Type, Var,
 };
 
 /// Cells that one run may allocate, freed ones included.
@@ -102,8 +102,8 @@ impl Run<'_> {
 
 /// For each shape, that it holds of the first variable.
 fn invariants(program: &Program) -> FxHashMap<usize, Formula> {
-    let invariant = |shape| {
-        let symbol: &crate::ir::Symbol = &program.symbols[shape];
+    let invariant = |shape: SymbolId| {
+        let symbol = &program.symbols[shape];
         let atom = program.atom(shape, symbol.param_vars().map(Term::Var).collect());
         (shape, vec![(Literal::Spatial(atom), symbol.span)])
     };

@@ -73,6 +73,12 @@ fn nothing_stays_in_hand() {
 }
 
 #[test]
+fn a_constant_excuses_no_branch() {
+    body("$k := 0; if $k > 0, $s:[root r, list r] then $s := [root 0] // leak");
+    body("$p := 0; while $s:[root r, r = $p, list r] do $s := [root 0] // leak");
+}
+
+#[test]
 fn no_shape_is_lost() {
     body("$t := f($s, 0, 0); $s := f($t, 0, 0)");
     body("$s := [root 0] // leak");
