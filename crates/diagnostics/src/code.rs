@@ -84,7 +84,7 @@ macro_rules! codes {
 }
 
 codes! {
-    Vacuous "vacuous" Verified "A `requires`, a host contract or the axioms cannot hold, so anything follows."
+    Vacuous "vacuous" Verified "A `requires`, a host contract, the axioms or a shape predicate cannot hold, so anything follows."
     Unreachable "unreachable" Verified "No allowed input reaches a statement."
 
     Resource "resource" Failed "`assertAtLeast` or `assertEmpty` fails."
@@ -121,7 +121,7 @@ codes! {
     Name "name" Invalid "A name is unknown, or defined twice."
     Type "type" Invalid "A value has the wrong type, or a form stands where it is not allowed."
     Shadowing "shadowing" Invalid "Core form binds a name that is already in scope."
-    Linearity "linearity" Invalid "A manager is dropped, or used twice."
+    Linearity "linearity" Invalid "A manager is dropped or used twice, or a shape variable is used when it is not set."
     Limit "limit" Invalid "The input is past a stated limit."
     Private "private" Invalid "A `private` member is used outside its class."
     Override "override" Invalid "An override breaks what the inherited member promises."

@@ -15,7 +15,7 @@ pub(crate) type Helpers = BTreeSet<FunctionId>;
 pub(crate) fn helpers(program: &Program, inlining: Inlining) -> Helpers {
     let (most_statements, most_calls) = match inlining {
         Inlining::Usual => (200, 6),
-        Inlining::Generous => (3000, 300),
+        Inlining::Generous => (2000, 40),
     };
     let calls = CallGraph::new(program);
     let mut sizes = vec![(0, 0); program.functions.len()];

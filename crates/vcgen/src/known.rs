@@ -12,6 +12,9 @@ pub(crate) type Age = u32;
 /// Old enough for a term under two slices, and too young for one from a quantifier.
 pub(crate) const GIVEN_AGE: Age = 2;
 
+/// Past this many points, a resource that is only put into a multiset waits a stage to be one.
+const EARLY_POINTS: usize = 10;
+
 /// Triggers look terms up by role and, where a pattern has one, by operator.
 pub(crate) type Shelf = (Role, Option<Discriminant<Op>>);
 
@@ -23,7 +26,8 @@ pub(crate) struct Known {
     about: Option<Term>,
     /// Whether the formula in hand is an instance of an axiom.
     pub is_derived: bool,
-    /// Resources that only axioms put into multisets, such as the array elements that are read.
+    /// Resources that only axioms put into multisets, such as the array elements that are read,
+    /// and those of a long list.
     /// Few proofs look at those, and each point multiplies the query, so they wait a stage.
     latent: OrderedSet<(Term, Age)>,
     /// The multisets whose sizes the question itself speaks of, or fixes by a length.
@@ -92,7 +96,11 @@ impl Known {
             );
         }
         match (term.op(), term.args()) {
-            (Op::Single, &[element, _]) if self.is_derived => self.latent.insert((element, age)),
+            (Op::Single, &[element, _])
+                if self.is_derived || self.playing(Role::Point).len() >= EARLY_POINTS =>
+            {
+                self.latent.insert((element, age))
+            }
             (Op::Count, &[_, point]) | (Op::Single, &[point, _]) => {
                 self.add(Role::Point, point, age)
             }

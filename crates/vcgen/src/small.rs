@@ -13,6 +13,7 @@ const NESTING: usize = 2;
 
 pub(crate) fn confine(grounder: &mut Grounder, bound: usize) -> Result<(), TooLarge> {
     grounder.forgo_bagof_axioms();
+    grounder.known.promote_latent_points();
     grounder.saturate()?;
     for _ in 0..NESTING {
         name_elements(grounder, bound);
