@@ -109,10 +109,10 @@ fn a_folder_means_the_programs_under_it_in_order() {
 
 #[test]
 fn what_is_no_program_is_invalid_with_a_reason() {
-    let folder = Folder::with(&[("a.Shape", ""), ("a.shy", ""), ("empty/a.txt", "")]);
+    let folder = Folder::with(&[("a.Shape", "?"), ("a.shy", ""), ("empty/a.txt", "")]);
     folder.write("latin.anf", b"\n// caf\xe9");
     for (path, code, reason) in [
-        ("a.Shape", "syntax", "not supported yet"),
+        ("a.Shape", "syntax", "expected"),
         ("a.shy", "syntax", "no procedure"),
         ("empty/a.txt", "io", "does not tell its language"),
         ("empty", "io", "no program under"),
