@@ -1,0 +1,5 @@
+//! Certificates for generated programs, and what becomes of them when they are tampered with.
+
+mod mutation;
+mod random;
+mod support;

@@ -1,0 +1,113 @@
+//! `resverify certify` and `--dump-proofs`.
+
+mod cli_support;
+
+use std::fs;
+use std::path::Path;
+
+use cli_support::{Folder, first_code};
+use serde_json::Value as Json;
+
+const SAFE: &str = "fn spend(c: res, m: mgr) requires count(m, c) >= 2 {
+  consume(assertAtLeast(m, {c: 2}));
+}
+fn sum(a: int[]) -> (s: int) {
+  var s = 0;
+  for i in 0..len(a) { s = s + a[i]; }
+  return s;
+}
+";
+
+#[test]
+fn a_certificate_is_the_same_however_it_is_made() {
+    let folder = Folder::with(&[("a.anf", SAFE)]);
+    assert_eq!(folder.run("resverify certify a.anf -o a.cert").code, 0);
+    let certificate = fs::read_to_string(folder.path("a.cert")).unwrap();
+    assert!(
+        certificate.starts_with("resverify certificate 1\n") && certificate.ends_with("\nend\n")
+    );
+    assert_eq!(folder.run("resverify certify - -o - --jobs 1 < a.anf").out, certificate);
+    let options = resverify::Options::new();
+    assert_eq!(resverify::certify(folder.path("a.anf"), &options).unwrap(), certificate);
+}
+
+#[test]
+fn nothing_is_written_for_a_program_that_is_not_verified() {
+    let folder = Folder::with(&[("a.anf", &SAFE.replace(">= 2", ">= 1")), ("a.cert", "old")]);
+    let (code, report) = folder.json("resverify certify a.anf -o a.cert");
+    assert_eq!((code, first_code(&report)), (1, "resource"));
+    assert_eq!(fs::read_to_string(folder.path("a.cert")).unwrap(), "old");
+}
+
+#[test]
+fn a_certificate_never_replaces_its_program() {
+    let folder = Folder::with(&[("a.anf", SAFE)]);
+    assert_eq!(folder.run("resverify certify a.anf -o ./a.anf").code, 2);
+    assert_eq!(folder.run("resverify certify a.anf").code, 2);
+    assert_eq!(fs::read_to_string(folder.path("a.anf")).unwrap(), SAFE);
+}
+
+/// A solver that calls everything impossible gets a program verified, and never certified.
+#[test]
+fn a_proof_that_cannot_be_written_out_is_named() {
+    let liar = "#!/bin/bash\n[ \"$1\" = --version ] && exec echo Z3\n\
+                while read -r line; do [[ $line = *check-sat* ]] && echo unsat; done\n";
+    let folder = Folder::with(&[("a.anf", "\nlemma l(n: int) ensures n > 0;"), ("liar", liar)]);
+    assert_eq!(folder.run("chmod +x liar; resverify a.anf --solver ./liar").code, 0);
+    let (code, report) = folder.json("resverify certify a.anf -o a.cert --solver ./liar");
+    let diagnostics = report["files"][0]["diagnostics"].as_array().unwrap();
+    let failure = diagnostics.iter().find(|found| found["code"] == "undecided").unwrap();
+    assert_eq!((code, &failure["item"], &failure["line"]), (3, &"l".into(), &2.into()));
+    assert!(!folder.path("a.cert").exists());
+}
+
+fn certify_all_under(path: &Path, certified: &mut usize) {
+    if let Ok(entries) = fs::read_dir(path) {
+        entries.for_each(|entry| certify_all_under(&entry.expect("an entry").path(), certified));
+    } else if path.extension().is_some_and(|ending| ending == "anf")
+        && fs::read_to_string(path).expect("a text").contains("// expect: verified")
+    {
+        let certificate = resverify::certify(path, &resverify::Options::new());
+        certificate.unwrap_or_else(|report| panic!("{report}"));
+        *certified += 1;
+    }
+}
+
+#[test]
+fn every_verified_example_and_test_program_gets_one() {
+    let mut certified = 0;
+    for folder in ["examples", "tests/programs"] {
+        certify_all_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut certified);
+    }
+    assert!(certified > 0);
+}
+
+#[test]
+fn dumps_tie_queries_proofs_and_cores_to_places() {
+    let folder = Folder::with(&[("a.anf", &format!("{SAFE}lemma l(n: int) ensures n > 0;"))]);
+    assert_eq!(folder.run("resverify a.anf --dump-proofs out").code, 1);
+    let read = |name: &str| fs::read_to_string(folder.path("out").join(name)).unwrap();
+    let index: Json = serde_json::from_str(&read("index.json")).unwrap();
+    let obligations = index["obligations"].as_array().unwrap();
+
+    let spent = obligations.iter().find(|each| each["code"] == "resource").unwrap();
+    let place = (spent["item"].as_str(), spent["line"].as_u64(), spent["answer"].as_str());
+    assert_eq!(place, (Some("spend"), Some(2), Some("unsat")));
+    let (query, proof) =
+        (read(spent["query"].as_str().unwrap()), read(spent["proof"].as_str().unwrap()));
+    let core = spent["core"].as_array().unwrap();
+    assert!(core.iter().any(|fact| fact["reason"] == "count_single"));
+    for name in core.iter().map(|fact| fact["fact"].as_str().unwrap()) {
+        assert!(query.contains(&format!(":named {name})")) && proof.contains(name), "{name}");
+    }
+
+    let open = obligations.last().unwrap();
+    assert!(open["answer"] == "sat" && open["proof"].is_null() && open["core"].is_null());
+}
+
+#[test]
+fn a_folder_that_cannot_be_made_is_an_error() {
+    let folder = Folder::with(&[("a.anf", SAFE)]);
+    let (code, report) = folder.json("resverify a.anf --dump-proofs a.anf/out");
+    assert_eq!((code, first_code(&report)), (2, "io"));
+}
