@@ -102,13 +102,13 @@ pub fn certify(path: &Path, options: &Options) -> Made<String> {
     let Made { mut report, product } = compile(path);
     let product = product.and_then(|program| {
         let (start, mut settings) = (Instant::now(), options.settings.clone());
-        let analysis = verify::analyse(&program, &report.sources, &settings);
-        report.findings = analysis.findings;
+        let mut analysis = verify::analyse(&program, &report.sources, &settings);
+        report.findings = std::mem::take(&mut analysis.findings);
         if report.findings.verdict() != Verdict::Verified {
             return None;
         }
         settings.timeout = settings.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
-        let certificate = certify::certify(&program, &analysis.annotated, &settings);
+        let certificate = certify::certify(&program, &analysis, &settings);
         certificate.map_err(|failures| report.findings.diagnostics.extend(failures)).ok()
     });
     Made { report, product }

@@ -1,5 +1,6 @@
 //! The verifier from end to end. One program, since each would link the whole product again.
 
+mod certificates;
 #[path = "../cli_support/mod.rs"]
 #[allow(dead_code)]
 mod cli_support;

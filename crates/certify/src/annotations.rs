@@ -28,8 +28,7 @@ pub fn of(annotated: &Annotated) -> Annotations {
     annotations
 }
 
-pub fn text(annotations: &Annotations) -> String {
-    let (mut text, mut terms) = (String::new(), Terms::default());
+pub fn write(annotations: &Annotations, terms: &mut Terms, text: &mut String) {
     if !annotations.transparent.is_empty() {
         let functions = write::listed(annotations.transparent.iter().map(|id| id.0));
         _ = writeln!(text, "transparent{functions}");
@@ -42,13 +41,11 @@ pub fn text(annotations: &Annotations) -> String {
                 Place::Invariant(number) => format!("invariant {number}"),
                 Place::Assert(number) => format!("assert {number}"),
             };
-            let formulas = write::listed(
-                formulas.iter().map(|&each| write::term(each, &mut terms, &mut text)),
-            );
+            let formulas =
+                write::listed(formulas.iter().map(|&each| write::term(each, terms, text)));
             _ = writeln!(text, "infer {} {place}{formulas}", id.0);
         }
     }
-    text
 }
 
 #[derive(Default)]

@@ -3,33 +3,39 @@
 mod annotations;
 mod elaborate;
 mod solver;
+mod table;
 mod write;
 
 use anf::{FunctionId, Program};
 use diagnostics::{Code, Diagnostic, Span};
-use effects::Annotated;
-use proof::Fault;
+use effects::{Conditions, protocols};
 use proof::limits::Work;
+use proof::{Fault, Terms};
 use prover::{Axioms, Effort, Prover};
 use rayon::prelude::*;
 use tracing::info_span;
-use verify::Settings;
+use verify::{Analysis, Settings};
 
 use elaborate::{Task, Trouble};
 use solver::Unproved;
 
 /// A certificate that the checker has accepted, or the proofs that could not be written out.
-/// `inferred` is `program` as it was verified.
 pub fn certify(
     program: &Program,
-    inferred: &Annotated,
+    analysis: &Analysis,
     settings: &Settings,
 ) -> Result<String, Vec<Diagnostic>> {
     let _span = info_span!("certify").entered();
-    let annotations = annotations::of(inferred);
-    let mut text = format!("{}\n{}", proof::HEADER, annotations::text(&annotations));
-    let annotated = annotations.apply(program, &mut { Work::UNLIMITED });
-    let annotated = annotated.map_err(|fault| vec![refused(fault, None)])?;
+    let annotations = annotations::of(&analysis.annotated);
+    let (mut text, mut terms) = (format!("{}\n", proof::HEADER), Terms::default());
+    annotations::write(&annotations, &mut terms, &mut text);
+    table::write(&analysis.protocols, &mut terms, &mut text);
+
+    // The obligations are derived just as the checker will derive them.
+    let at_large = |fault| vec![refused(fault, None)];
+    let annotated = annotations.apply(program, &mut { Work::UNLIMITED }).map_err(at_large)?;
+    let of_table = protocols::check(&annotated, &analysis.protocols);
+    let of_table = of_table.map_err(Fault::Table).map_err(at_large)?;
 
     let formulas: Vec<_> = program.axioms.iter().map(|axiom| axiom.formula).collect();
     let axioms = Axioms::new(formulas.iter().copied(), &program.specs);
@@ -38,7 +44,9 @@ pub fn certify(
         let contradiction = contradiction(&prover, &formulas);
         let task = Task { program, prover, contradiction };
         let ids: Vec<_> = annotated.checked().collect();
-        let proofs: Vec<_> = ids.into_par_iter().map(|id| section(&task, &annotated, id)).collect();
+        let of_values = ids.into_par_iter().map(|id| section(&task, id, &annotated.conditions(id)));
+        let of_table = of_table.par_iter().map(|(id, conditions)| section(&task, *id, conditions));
+        let proofs: Vec<_> = of_values.chain(of_table).collect();
         let mut failures = Vec::new();
         for proof in proofs {
             proof.map_or_else(|failure| failures.push(*failure), |proof| text.push_str(&proof));
@@ -59,11 +67,14 @@ fn contradiction(prover: &Prover, axioms: &[logic::Term]) -> Option<Vec<prover::
 }
 
 /// Empty for a function without obligations.
-fn section(task: &Task, annotated: &Annotated, id: FunctionId) -> Result<String, Box<Diagnostic>> {
+fn section(
+    task: &Task,
+    id: FunctionId,
+    conditions: &Conditions,
+) -> Result<String, Box<Diagnostic>> {
     let function = &task.program[id];
     let _span = info_span!("elaborate", name = function.name).entered();
-    let conditions = annotated.conditions(id);
-    let steps = elaborate::function(task, &conditions).map_err(|(obligation, trouble)| {
+    let steps = elaborate::function(task, conditions).map_err(|(obligation, trouble)| {
         let span = obligation.map_or(function.span, |obligation| obligation.span);
         let kind = obligation.map_or(String::new(), |obligation| format!("`{}` ", obligation.code));
         let (why, hint) = match trouble {

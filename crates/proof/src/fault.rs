@@ -13,7 +13,7 @@ pub struct Refusal {
     pub about: Option<(diagnostics::Code, diagnostics::Span)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
     NoCertificate,
     OtherVersion,
@@ -27,6 +27,7 @@ pub enum Fault {
     IllSorted,
     Open,
     OutOfScope,
+    Table(effects::protocols::Rejection),
 
     /// The terms do not have the form that the rule is for.
     Misapplied,
@@ -44,6 +45,7 @@ impl fmt::Display for Fault {
             Self::Unknown(what) => return write!(f, "there is no such {what}"),
             Self::Exceeds(what) => return write!(f, "the limit on {what} is exceeded"),
             Self::Unsupported(what) => return write!(f, "certificates do not cover {what}"),
+            Self::Table(rejection) => return rejection.fmt(f),
             Self::NoCertificate => "this is not a certificate",
             Self::OtherVersion => "this checker does not know that version of the format",
             Self::IllSorted => "the term is ill sorted, or not allowed here",

@@ -27,7 +27,7 @@ pub fn guarantee(program: &Program, sources: &Sources) -> Vec<String> {
         assumptions.push("nothing".into());
     }
     let sections = [
-        ("No run of these entries spends what it was not granted or breaks a clause:", entries),
+        ("No run of these entries overspends a grant, or breaks a protocol or a clause:", entries),
         ("These lemmas hold:", lemmas),
         ("It is assumed:", assumptions),
     ];

@@ -2,6 +2,7 @@
 //!
 //! `read` goes through the text once. It hands the inferred clauses to `annotate`, derives the
 //! obligations of the annotated program, and has the `kernel` replay a proof of each.
+//! A `table` of protocol states is confirmed in one pass, and may add obligations of its own.
 //! `docs/certificates.md` defines the format.
 
 mod annotate;
@@ -12,6 +13,7 @@ mod kernel;
 pub mod limits;
 mod read;
 pub mod spelling;
+mod table;
 mod words;
 
 pub use annotate::{Annotations, Place};

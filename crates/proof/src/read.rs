@@ -5,15 +5,17 @@ use std::str::Lines;
 
 use anf::{Function, FunctionId, Program};
 use diagnostics::{Code, Span};
-use effects::Annotated;
+use effects::Conditions;
+use effects::protocols::{self, Table};
 use logic::{Op, Sort, Term};
 use reduction::Reason;
 
+use crate::expansion::Sizes;
 use crate::fault::{Checked, require};
 use crate::kernel::Language;
 use crate::limits::{self, Work};
 use crate::words::Words;
-use crate::{Annotations, Fault, Kernel, Literal, Place, Refusal, Rule, Terms, spelling};
+use crate::{Annotations, Fault, Kernel, Literal, Place, Refusal, Rule, Terms, spelling, table};
 
 /// The first line.
 pub const HEADER: &str = "resverify certificate 1";
@@ -41,20 +43,23 @@ impl<'a> Reader<'a> {
         let header = self.next().0;
         require(header.starts_with(HEADER.trim_end_matches('1')), Fault::NoCertificate)?;
         require(header == HEADER, Fault::OtherVersion)?;
-        self.only_values()?;
-        let annotated = self.annotations()?.apply(self.program, &mut self.work)?;
-        annotated.checked().try_for_each(|id| self.proof(&annotated, id))?;
+        self.without_cells()?;
+        let (annotations, table) = self.claims()?;
+        let annotated = annotations.apply(self.program, &mut self.work)?;
+        self.work.spend(table::work(&table, &mut Sizes::new(&self.program.specs)))?;
+        let of_table = protocols::check(&annotated, &table).map_err(Fault::Table)?;
+        annotated.checked().try_for_each(|id| self.proof(id, &annotated.conditions(id)))?;
+        of_table.iter().try_for_each(|(id, conditions)| self.proof(*id, conditions))?;
         require(self.next().0 == "end", Fault::Expected("`end`"))?;
         require(self.lines.next().is_none(), Fault::Expected("nothing after `end`"))
     }
 
-    /// Refuses a program that the obligations about values do not show safe by themselves.
-    fn only_values(&self) -> Checked {
+    fn without_cells(&self) -> Checked {
         // Each field is named, so that none can be added without a thought for its proof.
         let Program {
             functions,
-            effects,
-            protocols,
+            effects: _,
+            protocols: _,
             classes: _,
             fields: _,
             dispatches: _,
@@ -62,7 +67,6 @@ impl<'a> Reader<'a> {
             axioms: _,
             infinity: _,
         } = self.program;
-        require(effects.is_empty() && protocols.is_empty(), Fault::Unsupported("protocols"))?;
         require(!functions.iter().any(Function::uses_cells), Fault::Unsupported("heap cells"))
     }
 
@@ -71,10 +75,11 @@ impl<'a> Reader<'a> {
         Words(self.lines.next().unwrap_or_default())
     }
 
-    /// The rest of the next line, if that starts with the word `keyword`.
-    fn next_if(&mut self, keyword: &str) -> Option<Words<'a>> {
+    /// The first word of the next line and the rest, if that word is among `keywords`.
+    fn next_if(&mut self, keywords: &[&str]) -> Option<(&'a str, Words<'a>)> {
         let mut words = Words(self.lines.peek()?);
-        (words.word() == keyword).then(|| self.next()).map(|_| words)
+        let keyword = words.word();
+        keywords.contains(&keyword).then(|| self.next()).map(|_| (keyword, words))
     }
 
     fn function(&self, words: &mut Words) -> Checked<FunctionId> {
@@ -83,29 +88,32 @@ impl<'a> Reader<'a> {
         Ok(FunctionId(index))
     }
 
-    fn annotations(&mut self) -> Checked<Annotations> {
-        let (mut annotations, mut terms) = (Annotations::default(), Terms::default());
-        if let Some(mut words) = self.next_if("transparent") {
+    /// All that comes before the proofs.
+    fn claims(&mut self) -> Checked<(Annotations, Table)> {
+        let (mut annotations, mut table, mut terms) = <(Annotations, Table, Terms)>::default();
+        if let Some((_, mut words)) = self.next_if(&["transparent"]) {
             annotations.transparent.extend(words.all(|words| self.function(words))?);
         }
         loop {
-            if let Some(mut words) = self.next_if("t") {
+            if let Some((_, mut words)) = self.next_if(&["t"]) {
                 let (op, args) = term(&mut words, &terms)?;
                 terms.define(op, args, Language::Clauses(self.program), &mut self.work)?;
-            } else if let Some(mut words) = self.next_if("infer") {
+            } else if let Some((_, mut words)) = self.next_if(&["infer"]) {
                 let clauses = annotations.clauses.entry(self.function(&mut words)?).or_default();
                 let place = place(&mut words)?;
                 let formulas = words.all(|words| terms.closed(words.index()?))?;
                 clauses.entry(place).or_default().extend(formulas);
+            } else if let Some((keyword, mut words)) = self.next_if(&table::KEYWORDS) {
+                table::line(keyword, &mut words, &terms, &mut table)?;
+                words.end()?;
             } else {
-                return Ok(annotations);
+                return Ok((annotations, table));
             }
         }
     }
 
-    fn proof(&mut self, annotated: &Annotated, id: FunctionId) -> Checked {
-        let conditions = annotated.conditions(id);
-        let mut kernel = Kernel::new(self.program, &conditions, self.work)?;
+    fn proof(&mut self, id: FunctionId, conditions: &Conditions) -> Checked {
+        let mut kernel = Kernel::new(self.program, conditions, self.work)?;
         let mut has_begun = false;
         while let Some(goal) = kernel.goal() {
             self.about = Some((goal.obligation.code, goal.obligation.span));

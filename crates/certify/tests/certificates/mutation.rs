@@ -38,6 +38,20 @@ const PROGRAMS: &[(&str, &[(&str, &str)])] = &[
         &[("!= 5", "!= 4"), ("!= \"b\"", "!= \"a\""), ("0 <= i", "1 <= i - 9")],
     ),
     (
+        "class File {
+           effects read, close;
+           fn read() -> (more: bool) asserts read;
+           fn close() asserts close;
+           scoped fn open() permits [read* close] { enter {} finally {} }
+         }
+         fn drain(f: File) { while f.read() {} }
+         fn main(n: int) {
+           let f = new File();
+           scope f.open() { drain(f); if n > 0 { f.close(); } if n < 1 { f.close(); } }
+         }",
+        &[("n < 1", "n < 2"), ("n < 1", "n < 0"), ("read* close", "read close"), ("{ drain(f);", "{ f.close(); drain(f);")],
+    ),
+    (
         "use infinity; fn less(n: int) -> (r: int) requires n < inf ensures r < n { return n - 1; }",
         &[("n < inf", "n <= inf"), ("- 1", "- 0")],
     ),

@@ -26,7 +26,7 @@ impl Subject {
         let analysis = self.analyse();
         assert_eq!(analysis.findings.verdict(), Verdict::Verified, "{:#?}", analysis.findings);
         let certificate =
-            resverify_certify::certify(&self.program, &analysis.annotated, &Settings::default());
+            resverify_certify::certify(&self.program, &analysis, &Settings::default());
         certificate.unwrap_or_else(|failures| {
             let lines = failures
                 .iter()

@@ -34,7 +34,8 @@ fn they_use_every_kind_of_line() {
     let texts: String = golden().into_iter().map(|(_, _, certificate)| certificate).collect();
     let used: BTreeSet<_> = texts.split_whitespace().collect();
     let kinds = "transparent infer requires ensures invariant assert prove t known assumed axiom \
-                 instance witness finite def cong chain sum unit qed end";
+                 instance witness finite def cong chain sum unit qed end \
+                 summary row values locals closed open promise value claim next call";
     assert_eq!(Vec::from_iter(kinds.split(' ').filter(|kind| !used.contains(kind))), [""; 0]);
 }
 

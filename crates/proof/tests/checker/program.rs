@@ -29,7 +29,7 @@ const FILES: [(&str, &str); 2] = [("a.anf", PROGRAM), ("a.cert", CERTIFICATE)];
 #[test]
 fn it_says_what_is_guaranteed_and_what_is_assumed() {
     let report = "a.anf: proved
-No run of these entries spends what it was not granted or breaks a clause:
+No run of these entries overspends a grant, or breaks a protocol or a clause:
   main requires n > 1
 These lemmas hold:
   nothing

@@ -1,12 +1,11 @@
 //! `resverify certify` and `--dump-proofs`.
 
-mod cli_support;
-
 use std::fs;
 use std::path::Path;
 
-use cli_support::{Folder, first_code};
 use serde_json::Value as Json;
+
+use crate::cli_support::{Folder, first_code};
 
 const SAFE: &str = "fn spend(c: res, m: mgr) requires count(m, c) >= 2 {
   consume(assertAtLeast(m, {c: 2}));
