@@ -10,7 +10,7 @@ use crate::cli_support::{Folder, first_code};
 const SAFE: &str = "fn spend(c: res, m: mgr) requires count(m, c) >= 2 {
   consume(assertAtLeast(m, {c: 2}));
 }
-fn sum(a: int[]) -> (s: int) {
+fn total(a: int[]) -> (s: int) {
   var s = 0;
   for i in 0..len(a) { s = s + a[i]; }
   return s;

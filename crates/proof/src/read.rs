@@ -22,12 +22,14 @@ pub const HEADER: &str = "resverify certificate 1";
 
 /// Succeeds only if `program` is safe. Needs a stack as large as [`anf::compile`] does.
 pub fn check(program: &Program, certificate: &[u8]) -> Result<(), Refusal> {
+    if certificate.len() > limits::BYTES {
+        return Err(Refusal { line: 1, fault: Fault::Exceeds("size"), about: None });
+    }
     let text = String::from_utf8_lossy(certificate);
     let work = Work::for_bytes(certificate.len());
     let mut reader = Reader { program, lines: text.lines().peekable(), line: 0, work, about: None };
-    let checked = require(certificate.len() <= limits::BYTES, Fault::Exceeds("size"))
-        .and_then(|()| reader.certificate());
-    checked.map_err(|fault| Refusal { line: reader.line.max(1), fault, about: reader.about })
+    let checked = reader.certificate();
+    checked.map_err(|fault| Refusal { line: reader.line, fault, about: reader.about })
 }
 
 struct Reader<'a> {
