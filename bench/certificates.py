@@ -4,7 +4,8 @@
 Usage: bench/certificates.py target/release/resverify [PROGRAM.anf ...]
 
 `resverify-check` is taken from beside `resverify`. Programs that are named are measured after the
-generated ones. Each figure is the least of several runs; times are CPU times.
+generated ones. Each figure is the least of several runs; times are CPU times. Memory is an upper
+bound: a child starts with the peak of this script.
 """
 
 import argparse
@@ -78,7 +79,7 @@ def branches(count: int) -> str:
 
 
 def once(command: list[str | Path]) -> Cost:
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:

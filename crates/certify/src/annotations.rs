@@ -20,6 +20,7 @@ pub fn of(annotated: &Annotated) -> Annotations {
         let mut found = Found::default();
         found.note(Place::Requires, &program[id].requires);
         found.note(Place::Ensures, &program[id].ensures);
+        found.note(Place::Heap, &program[id].heap);
         program[id].code().into_iter().for_each(|body| found.block(body));
         if !found.clauses.is_empty() {
             annotations.clauses.insert(id, found.clauses);
@@ -38,6 +39,7 @@ pub fn write(annotations: &Annotations, terms: &mut Terms, text: &mut String) {
             let place = match place {
                 Place::Requires => "requires".into(),
                 Place::Ensures => "ensures".into(),
+                Place::Heap => "heap".into(),
                 Place::Invariant(number) => format!("invariant {number}"),
                 Place::Assert(number) => format!("assert {number}"),
             };

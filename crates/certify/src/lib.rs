@@ -8,7 +8,7 @@ mod write;
 
 use anf::{FunctionId, Program};
 use diagnostics::{Code, Diagnostic, Span};
-use effects::{Conditions, protocols};
+use effects::{Conditions, heap, protocols};
 use proof::limits::Work;
 use proof::{Fault, Terms};
 use prover::{Axioms, Effort, Prover};
@@ -21,7 +21,7 @@ use solver::Unproved;
 
 /// A certificate that the checker has accepted, or the proofs that could not be written out.
 pub fn certify(
-    program: &Program,
+    plain: &Program,
     analysis: &Analysis,
     settings: &Settings,
 ) -> Result<String, Vec<Diagnostic>> {
@@ -32,6 +32,7 @@ pub fn certify(
     table::write(&analysis.protocols, &mut terms, &mut text);
 
     // The obligations are derived just as the checker will derive them.
+    let program = &heap::counted(plain);
     let at_large = |fault| vec![refused(fault, None)];
     let annotated = annotations.apply(program, &mut { Work::UNLIMITED }).map_err(at_large)?;
     let of_table = protocols::check(&annotated, &analysis.protocols);
@@ -55,8 +56,8 @@ pub fn certify(
             return Err(failures);
         }
         text.push_str("end\n");
-        match info_span!("recheck").in_scope(|| proof::check(program, text.as_bytes())) {
-            Ok(()) => Ok(text),
+        match info_span!("recheck").in_scope(|| proof::check(plain, text.as_bytes())) {
+            Ok(_) => Ok(text),
             Err(refusal) => Err(vec![refused(refusal.fault, refusal.about.map(|about| about.1))]),
         }
     })

@@ -17,6 +17,8 @@ use crate::{Fault, expansion};
 pub enum Place {
     Requires,
     Ensures,
+    /// A bound on `live`, or a formula that holds of it at the start and after each `malloc`.
+    Heap,
     /// Of the loop with this number.
     Invariant(usize),
     /// Before the statement or exit with this number.
@@ -33,6 +35,7 @@ pub struct Annotations {
 }
 
 impl Annotations {
+    /// `plain` has its cells [counted](effects::heap::counted).
     pub fn apply(self, plain: &Program, work: &mut Work) -> Checked<Annotated> {
         let is_empty = self.transparent.is_empty() && self.clauses.is_empty();
         let mut sizes = expansion::Sizes::new(&plain.specs);
@@ -63,6 +66,8 @@ impl Annotator {
         function.requires.extend(self.take(Place::Requires, function.span)?);
         if let Body::Code(body) = &mut function.body {
             self.block(body)?;
+            self.scope.extend(function.live);
+            function.heap.extend(self.take(Place::Heap, function.span)?);
         }
         self.scope.extend(&function.results);
         function.ensures.extend(self.take(Place::Ensures, function.span)?);
@@ -113,7 +118,8 @@ impl Annotator {
 
     fn take(&mut self, place: Place, span: Span) -> Checked<Vec<Clause>> {
         let clause = |formula: Term| {
-            require(formula.sort() == Sort::Bool, Fault::IllSorted)?;
+            let is_bound = place == Place::Heap && formula.sort() == Sort::Int;
+            require(is_bound || formula.sort() == Sort::Bool, Fault::IllSorted)?;
             require(formula.vars().all(|var| self.scope.contains(&var)), Fault::OutOfScope)?;
             Ok(Clause { formula, span, origin: Origin::Inferred })
         };

@@ -21,8 +21,6 @@ pub enum Fault {
     /// A number or a name that stands for nothing.
     Unknown(&'static str),
     Exceeds(&'static str),
-    /// The program has something for which the format has no proofs.
-    Unsupported(&'static str),
 
     IllSorted,
     Open,
@@ -44,7 +42,6 @@ impl fmt::Display for Fault {
             Self::Expected(what) => return write!(f, "expected {what}"),
             Self::Unknown(what) => return write!(f, "there is no such {what}"),
             Self::Exceeds(what) => return write!(f, "the limit on {what} is exceeded"),
-            Self::Unsupported(what) => return write!(f, "certificates do not cover {what}"),
             Self::Table(rejection) => return rejection.fmt(f),
             Self::NoCertificate => "this is not a certificate",
             Self::OtherVersion => "this checker does not know that version of the format",

@@ -1,22 +1,27 @@
 //! What an accepted certificate says, in words.
 
-use anf::{Body, CallGraph, Clause, Program};
+use anf::{Body, Clause};
 use diagnostics::{Sources, printable};
+use effects::Annotated;
 
-/// The lines of the report on `program`, whose certificate was accepted.
-pub fn guarantee(program: &Program, sources: &Sources) -> Vec<String> {
-    let calls = CallGraph::new(program);
-    let (mut entries, mut lemmas) = (Vec::new(), Vec::new());
-    for id in program.function_ids() {
-        let function = &program[id];
+/// The lines of the report on a program whose certificate was accepted.
+pub fn guarantee(proved: &Annotated, sources: &Sources) -> Vec<String> {
+    let written = |keyword: &str, clauses: &[Clause]| {
         let quote = |clause: &Clause| {
             let words: Vec<_> = sources.quote(clause.span).lines().map(str::trim).collect();
-            format!(" requires {}", words.join(" "))
+            format!(" {keyword} {}", words.join(" "))
         };
-        let requires: String = function.requires.iter().map(quote).collect();
+        clauses.iter().filter(|clause| clause.is_written()).map(quote).collect::<String>()
+    };
+    let (program, mut entries, mut lemmas) = (proved.program(), Vec::new(), Vec::new());
+    for id in program.function_ids() {
+        let function = &program[id];
+        let bound = proved.heap_bound(id).map(|bound| format!(" heap <= {bound}"));
+        let bound = bound.unwrap_or_else(|| written("heap <=", &function.heap));
+        let line = format!("{}{}{bound}", function.item(), written("requires", &function.requires));
         match function.body {
-            Body::Lemma => lemmas.push(format!("{}{requires}", function.item())),
-            _ if calls.is_entry(id) => entries.push(format!("{}{requires}", function.item())),
+            Body::Lemma => lemmas.push(line),
+            _ if proved.calls().is_entry(id) => entries.push(line),
             _ => {}
         }
     }

@@ -65,7 +65,7 @@ fn check(args: &Args) -> Result<Vec<String>, Failure> {
         let why = format!("{place}: `--no-axioms` refuses the axiom `{}`", axiom.name);
         return Err(Failure::NotProved(why));
     }
-    proof::check(&program, &certificate).map_err(|refusal| {
+    let proved = proof::check(&program, &certificate).map_err(|refusal| {
         let about = refusal.about.map(|(code, span)| {
             format!(", in the proof of the `{code}` obligation at {}", sources.place(span))
         });
@@ -73,7 +73,7 @@ fn check(args: &Args) -> Result<Vec<String>, Failure> {
         Failure::NotProved(format!("{path}:{}: {}{about}", refusal.line, refusal.fault))
     })?;
     let verdict = format!("{}: proved", printable(&sources[FileId::default()].path));
-    Ok([verdict].into_iter().chain(proof::guarantee(&program, &sources)).collect())
+    Ok([verdict].into_iter().chain(proof::guarantee(&proved, &sources)).collect())
 }
 
 fn load(path: &Path, sources: &mut Sources) -> Result<FileId, Box<Diagnostic>> {

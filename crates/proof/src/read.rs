@@ -3,10 +3,10 @@
 use std::iter::Peekable;
 use std::str::Lines;
 
-use anf::{Function, FunctionId, Program};
+use anf::{FunctionId, Program};
 use diagnostics::{Code, Span};
-use effects::Conditions;
 use effects::protocols::{self, Table};
+use effects::{Annotated, Conditions, heap};
 use logic::{Op, Sort, Term};
 use reduction::Reason;
 
@@ -20,11 +20,12 @@ use crate::{Annotations, Fault, Kernel, Literal, Place, Refusal, Rule, Terms, sp
 /// The first line.
 pub const HEADER: &str = "resverify certificate 1";
 
-/// Succeeds only if `program` is safe. Needs a stack as large as [`anf::compile`] does.
-pub fn check(program: &Program, certificate: &[u8]) -> Result<(), Refusal> {
+/// Gives `program` with all that is now proved of it, only if it is safe. Needs a stack as large as [`anf::compile`] does.
+pub fn check(program: &Program, certificate: &[u8]) -> Result<Annotated, Refusal> {
     if certificate.len() > limits::BYTES {
         return Err(Refusal { line: 1, fault: Fault::Exceeds("size"), about: None });
     }
+    let program = &heap::counted(program);
     let text = String::from_utf8_lossy(certificate);
     let work = Work::for_bytes(certificate.len());
     let mut reader = Reader { program, lines: text.lines().peekable(), line: 0, work, about: None };
@@ -41,11 +42,10 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn certificate(&mut self) -> Checked {
+    fn certificate(&mut self) -> Checked<Annotated> {
         let header = self.next().0;
         require(header.starts_with(HEADER.trim_end_matches('1')), Fault::NoCertificate)?;
         require(header == HEADER, Fault::OtherVersion)?;
-        self.without_cells()?;
         let (annotations, table) = self.claims()?;
         let annotated = annotations.apply(self.program, &mut self.work)?;
         self.work.spend(table::work(&table, &mut Sizes::new(&self.program.specs)))?;
@@ -53,23 +53,8 @@ impl<'a> Reader<'a> {
         annotated.checked().try_for_each(|id| self.proof(id, &annotated.conditions(id)))?;
         of_table.iter().try_for_each(|(id, conditions)| self.proof(*id, conditions))?;
         require(self.next().0 == "end", Fault::Expected("`end`"))?;
-        require(self.lines.next().is_none(), Fault::Expected("nothing after `end`"))
-    }
-
-    fn without_cells(&self) -> Checked {
-        // Each field is named, so that none can be added without a thought for its proof.
-        let Program {
-            functions,
-            effects: _,
-            protocols: _,
-            classes: _,
-            fields: _,
-            dispatches: _,
-            specs: _,
-            axioms: _,
-            infinity: _,
-        } = self.program;
-        require(!functions.iter().any(Function::uses_cells), Fault::Unsupported("heap cells"))
+        require(self.lines.next().is_none(), Fault::Expected("nothing after `end`"))?;
+        Ok(annotated)
     }
 
     fn next(&mut self) -> Words<'a> {
@@ -137,6 +122,7 @@ fn place(words: &mut Words) -> Checked<Place> {
     Ok(match words.word() {
         "requires" => Place::Requires,
         "ensures" => Place::Ensures,
+        "heap" => Place::Heap,
         "invariant" => Place::Invariant(words.index()?),
         "assert" => Place::Assert(words.index()?),
         _ => return Err(Fault::Expected("a kind of clause")),

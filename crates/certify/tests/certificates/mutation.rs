@@ -52,6 +52,11 @@ const PROGRAMS: &[(&str, &[(&str, &str)])] = &[
         &[("n < 1", "n < 2"), ("n < 1", "n < 0"), ("read* close", "read close"), ("{ drain(f);", "{ f.close(); drain(f);")],
     ),
     (
+        "fn nest(n: int) { if n > 0 { let p = malloc(); nest(n - 1); free(p); } }
+         fn main(n: int) requires 0 <= n <= 3 heap <= n { nest(n); }",
+        &[("heap <= n", "heap <= n - 1"), ("n > 0", "n > -1"), ("nest(n);", "nest(n + 1);")],
+    ),
+    (
         "use infinity; fn less(n: int) -> (r: int) requires n < inf ensures r < n { return n - 1; }",
         &[("n < inf", "n <= inf"), ("- 1", "- 0")],
     ),
@@ -66,7 +71,7 @@ fn mutate(lines: &mut Vec<String>, rng: &mut Rng) {
         1 => return lines.swap(here, there),
         2 => return lines.insert(here, lines[there].clone()),
         3 => {
-            let place = ["requires", "ensures", "invariant 1", "assert 0"][rng.usize(..4)];
+            let place = ["requires", "ensures", "heap", "invariant 1", "assert 0"][rng.usize(..5)];
             let claim = ["t false".into(), format!("infer {} {place} 0", rng.u8(..2))];
             return drop(lines.splice(1..1, claim));
         }

@@ -1,6 +1,7 @@
 //! Which terms a certificate may write.
 
 use anf::Program;
+use effects::heap::Contents;
 use logic::{Int, Op, Sort, Term, Value};
 use reduction::without_res;
 
@@ -30,6 +31,7 @@ impl Language<'_> {
                 spec.params.iter().map(|param| read(param.1)).eq(sorts.iter().copied())
                     && read(spec.result) == *result
                     && !(in_proof && spec.body.is_some())
+                    && (args.iter().all(|arg| arg.is_closed()) || !reads_cell(op, args, program))
             }),
 
             (Op::Not, [Bool]) => *args[0].op() != Op::Not,
@@ -62,4 +64,9 @@ impl Language<'_> {
             _ => false,
         }
     }
+}
+
+/// What a cell holds is looked up where its clause stands, which cannot be done for a bound variable.
+fn reads_cell(op: &Op, args: &[Term], program: &Program) -> bool {
+    Contents::read_by(program, Term::new(op.clone(), args)).is_some()
 }

@@ -113,8 +113,48 @@ fn every_function_is_proved_in_its_turn() {
 }
 
 #[test]
-fn protocols_and_cells_are_never_passed_over() {
-    let outside_scope = "class C { effects e; fn m() asserts e; } fn main() { new C().m(); }";
-    let leaking = "fn main() heap <= 0 { let p = malloc(); }";
-    assert!(check(outside_scope, "end").is_err() && check(leaking, "end").is_err());
+fn a_heap_bound_is_stated_and_proved() {
+    let two = "fn main() { let p = malloc(); let q = malloc(); }";
+    assert_eq!(check(two, "t int 2; infer 0 heap 0; end"), Ok(()));
+    for lines in ["end", "t int 1; infer 0 heap 0; end", "t true; infer 0 heap 0; end"] {
+        refused(two, lines, UNPROVED);
+    }
+    refused(&two.replace("main()", "main() heap <= 1"), "t int 2; infer 0 heap 0; end", UNPROVED);
+    refused(two, "t var 0 ptr; t eq 0 0; infer 0 heap 1; end", OutOfScope);
+    refused(two, "t null; infer 0 heap 0; end", IllSorted);
+    refused("extern fn h();", "t int 0; infer 0 heap 0; end", Unknown("place in the function"));
+}
+
+#[test]
+fn a_callee_without_a_bound_may_take_any_number_of_cells() {
+    let program = "fn grab() { free(malloc()); } fn main() heap <= 1 { grab(); }";
+    assert_eq!(check(program, "transparent 0; end"), Ok(()));
+    refused(program, "end", UNPROVED);
+}
+
+#[test]
+fn no_clause_reads_a_cell_that_a_quantifier_names() {
+    let program = "fn main(p: ptr) { free(p); }";
+    assert_eq!(check(program, "t var 0 ptr; t spec 0 ptr 0; end"), Ok(()));
+    refused(program, "t bound 0 ptr; t spec 0 ptr 0; end", IllSorted);
+}
+
+#[test]
+fn protocols_need_a_table_that_leads_to_no_fault() {
+    let class = "class C { effects e; fn m() asserts e; }";
+    let (idle, table) =
+        (format!("{class} fn main() {{}}"), "summary 1; row 0 locals; next 1; row 1 locals");
+    assert_eq!(check(&idle, &format!("{table}; end")), Ok(()));
+    refused(&format!("{class} fn main() {{ new C().m(); }}"), &format!("{table}; end"), UNPROVED);
+    refused(&idle, "summary 1; row 0 locals; end", UNPROVED);
+    for lines in [
+        "end",
+        "summary 1; end",
+        "summary 1; row 0 locals; next 1; end",
+        "summary 9; row 0 locals; end",
+    ] {
+        assert!(matches!(check(&idle, lines), Err((_, Table(_)))), "{lines}");
+    }
+    refused(&idle, "row 0 locals", Expected("`summary`"));
+    refused(&idle, "t null; summary 1; row 0 closed 0", Expected("a variable"));
 }

@@ -25,7 +25,11 @@ fn golden() -> Vec<(PathBuf, String, String)> {
 #[test]
 fn certificates_of_earlier_releases_are_accepted() {
     for (path, program, certificate) in golden() {
-        assert_eq!(proof::check(&compile(&program), certificate.as_bytes()), Ok(()), "{path:?}");
+        assert_eq!(
+            proof::check(&compile(&program), certificate.as_bytes()).err(),
+            None,
+            "{path:?}"
+        );
     }
 }
 
@@ -33,7 +37,7 @@ fn certificates_of_earlier_releases_are_accepted() {
 fn they_use_every_kind_of_line() {
     let texts: String = golden().into_iter().map(|(_, _, certificate)| certificate).collect();
     let used: BTreeSet<_> = texts.split_whitespace().collect();
-    let kinds = "transparent infer requires ensures invariant assert prove t known assumed axiom \
+    let kinds = "transparent infer requires ensures heap invariant assert prove t known assumed axiom \
                  instance witness finite def cong chain sum unit qed end \
                  summary row values locals closed open promise value claim next call";
     assert_eq!(Vec::from_iter(kinds.split(' ').filter(|kind| !used.contains(kind))), [""; 0]);

@@ -77,3 +77,10 @@ fn transparent_functions_do_not_multiply() {
     let all: String = (0..60).map(|function| format!(" {function}")).collect();
     refused(&program, &format!("transparent{all}; end"), Exceeds("transparency"));
 }
+
+#[test]
+fn rows_do_not_all_meet_each_other_for_free() {
+    let (next, ends) = (" 1".repeat(20_000), "row 1 values;".repeat(20_000));
+    let lines = format!("summary 0; row 0 values; next{next}; call 2 0; {ends} end");
+    refused("fn f() { f(); }", &lines, Exceeds("work"));
+}

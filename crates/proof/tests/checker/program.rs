@@ -41,6 +41,15 @@ It is assumed:
 }
 
 #[test]
+fn it_tells_the_heap_bounds() {
+    let program = "fn one() { free(malloc()); } fn two() heap <= 1 + 1 { free(malloc()); }";
+    let certificate = "resverify certificate 1\nt int 1\ninfer 0 heap 0\nend\n";
+    let (_, report) = run(&[("a.anf", program), ("a.cert", certificate)], &["a.anf", "a.cert"]);
+    assert!(report.contains("\n  one heap <= 1\n  two heap <= 1 + 1\n"), "{report}");
+    assert!(report.contains("left to run time"), "{report}");
+}
+
+#[test]
 fn axioms_can_be_refused() {
     let refusal = "not proved: a.anf:2:16: `--no-axioms` refuses the axiom `settled`\n";
     assert_eq!(run(&FILES, &["--no-axioms", "a.anf", "a.cert"]), (1, refusal.into()));

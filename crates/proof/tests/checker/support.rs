@@ -16,7 +16,7 @@ pub fn check(program: &str, lines: &str) -> Result<(), (String, Fault)> {
     let lines: Vec<_> = [proof::HEADER].into_iter().chain(lines).collect();
     let (program, text) = (compile(program), lines.join("\n"));
     let worker = std::thread::Builder::new().stack_size(256 << 20);
-    let checked = worker.spawn(move || proof::check(&program, text.as_bytes()));
+    let checked = worker.spawn(move || proof::check(&program, text.as_bytes()).map(drop));
     let line = |number: usize| lines.get(number - 1).unwrap_or(&"").to_string();
     let checked = checked.expect("a thread").join().expect("no panic");
     checked.map_err(|refusal| (line(refusal.line), refusal.fault))
