@@ -1,0 +1,146 @@
+//! The checker takes the tables that the search finds, and none for a program that is unsafe.
+
+use anf::{FunctionId, ProtocolId, States};
+use diagnostics::{Source, Sources};
+use fastrand::Rng;
+use logic::{Op, Sort, Term, Var};
+use resverify_effects::Annotated;
+use resverify_effects::protocols::*;
+
+struct NoSolver;
+
+impl Oracle for NoSolver {
+    fn is_impossible(&mut self, _: Term) -> bool {
+        false
+    }
+
+    fn is_real(&mut self, _: FunctionId, _: &Violation) -> bool {
+        false
+    }
+}
+
+const SAFE: &str = "
+    extern fn coin() -> (b: bool);
+    class C { effects a, b; fn a() asserts a; fn b() asserts b; scoped fn s() permits [(a b)*] {} }
+    fn half(o: C, second: bool) -> (next: bool) { if second { o.b(); } else { o.a(); } return !second; }
+    fn pair(o: C) emits o: [a b] { o.a(); o.b(); }
+    fn idle(o: C) { scope o.s() { pair(o); } }
+    fn main() {
+        let o = new C();
+        var open = false;
+        scope o.s() { while coin() { open = half(o, open); } if open { o.b(); } }
+        idle(o);
+    }";
+
+/// Each makes `SAFE` unsafe, and leaves its points and variables as they are.
+const SLIPS: [(&str, &str); 6] = [
+    ("var open = false", "var open = true"),
+    ("if open { o.b(); } }", "if open { o.a(); } }"),
+    ("else { o.a(); }", "else { o.b(); }"),
+    ("{ o.a(); o.b(); }", "{ o.a(); o.a(); }"),
+    ("scope o.s() { pair(o); }", "scope o.s() {} pair(o);"),
+    ("} }\n        idle(o);", "} idle(o); }"),
+];
+
+fn annotated(text: &str) -> Annotated {
+    let mut sources = Sources::default();
+    let file = sources.add(Source::new("test.anf", text));
+    Annotated::new(anf::compile(&sources, file).expect("a program"), Default::default())
+}
+
+fn table(annotated: &Annotated) -> Table {
+    search(annotated, &|_| true, &mut NoSolver).table
+}
+
+/// All the variables of these programs that matter are flags, so trying them all proves a goal.
+fn is_accepted(annotated: &Annotated, table: &Table) -> bool {
+    fn is_valid(goal: Term) -> bool {
+        let Some(flag) = goal.vars().find(|var| var.sort == Sort::Bool) else {
+            return goal.as_bool() == Some(true);
+        };
+        let case = |truth| goal.substitute(|var| (var == flag).then(|| Term::bool(truth)));
+        is_valid(case(true)) && is_valid(case(false))
+    }
+    check(annotated, table)
+        .is_ok_and(|all| all.iter().flat_map(|(_, it)| it.formulas()).all(is_valid))
+}
+
+fn mutate(table: &mut Table, rng: &mut Rng) {
+    let summaries = table.summaries.len();
+    let Summary { function, rows } = &mut table.summaries[rng.usize(..summaries)];
+    let (count, at) = (rows.len(), rng.usize(..rows.len()));
+    let other = rows[rng.usize(..count)].clone();
+    let (row, flag) = (&mut rows[at], Var { id: rng.usize(..8), sort: Sort::Bool });
+    match rng.u8(..12) {
+        0 => row.next.push(rng.usize(..=count)),
+        1 => row.calls.push((rng.usize(..8), rng.usize(..=summaries))),
+        2 => row.point = rng.usize(..8),
+        3 => row.watch = other.watch,
+        4 => row.facts = other.facts,
+        5 => row.facts.claims.push(Term::bool(false)),
+        6 => row.facts.values.push((flag, Term::bool(rng.bool()))),
+        7 => row.facts.claims.push(flag.into()),
+        8 => *function = FunctionId(rng.usize(..10)),
+        9 => rows.push(other),
+        _ => {
+            if let Watch::Open { protocol, states, is_promise, .. } = &mut row.watch {
+                *states = States::new((0..9).filter(|_| rng.bool()));
+                *is_promise ^= rng.u8(..8) == 0;
+                *protocol = if rng.u8(..8) == 0 { ProtocolId(rng.usize(..3)) } else { *protocol };
+            }
+        }
+    }
+}
+
+#[test]
+fn a_table_is_the_same_each_time_and_needs_all_its_parts() {
+    let safe = annotated(SAFE);
+    let whole = table(&safe);
+    assert!(is_accepted(&safe, &whole) && whole == table(&safe));
+    assert!(!is_accepted(&safe, &Table::default()));
+    for (summary, Summary { rows, .. }) in whole.summaries.iter().enumerate() {
+        for (at, row) in rows.iter().enumerate() {
+            let mut cut = whole.clone();
+            cut.summaries[summary].rows[at].next.clear();
+            assert_eq!(is_accepted(&safe, &cut), row.next.is_empty());
+            let mut cut = whole.clone();
+            cut.summaries[summary].rows[at].calls.clear();
+            assert_eq!(is_accepted(&safe, &cut), row.calls.is_empty());
+        }
+    }
+}
+
+#[test]
+fn no_mutant_of_a_table_proves_an_unsafe_program() {
+    let (whole, rng) = (table(&annotated(SAFE)), &mut Rng::with_seed(1));
+    for (right, wrong) in SLIPS {
+        assert!(SAFE.contains(right));
+        let unsafe_ = annotated(&SAFE.replace(right, wrong));
+        assert!(
+            !is_accepted(&unsafe_, &whole) && !is_accepted(&unsafe_, &table(&unsafe_)),
+            "{wrong}"
+        );
+        for _ in 0..200 {
+            let mut mutant = whole.clone();
+            (0..rng.usize(1..5)).for_each(|_| mutate(&mut mutant, rng));
+            assert!(!is_accepted(&unsafe_, &mutant), "{wrong}");
+        }
+    }
+}
+
+#[test]
+fn a_row_that_a_caller_reads_names_only_the_signature() {
+    let safe = annotated(SAFE);
+    let (whole, half) = (table(&safe), safe.program().find("half").expect("`half`"));
+    let summary = whole.summaries.iter().position(|it| it.function == half).expect("a summary");
+    let end = whole.summaries[summary].rows.iter().position(|row| row.point == 1).expect("an end");
+    let with = |row: usize, claim: Term| {
+        let mut table = whole.clone();
+        table.summaries[summary].rows[row].facts.claims.push(claim.or(!claim));
+        check(&safe, &table).is_ok()
+    };
+    let [param, result, local] = [1, 2, 3].map(|id| Term::from(Var { id, sort: Sort::Bool }));
+    let hidden = Term::new(Op::Witness(Term::new(Op::Exists(Sort::Bool), [param])), []);
+    assert!(with(0, param) && !with(0, result) && !with(0, hidden));
+    assert!(with(end, result) && !with(end, local));
+}
