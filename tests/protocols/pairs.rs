@@ -397,6 +397,33 @@ fn only_the_sets_that_the_question_needs_are_built() {
 }
 
 #[test]
+fn tests_that_decide_nothing_are_not_remembered() {
+    let each = |text: &str| (0..30).map(|n| text.replace('#', &n.to_string())).collect::<String>();
+    let (flags, idle, late) =
+        (each("x#: bool, "), each("if x# { let y = 1; }"), each("if x# { o.c(); }"));
+    broken(
+        "(a b)? c*",
+        &format!(
+            "fn main({flags} v: bool) {{ $ {{ if v {{ o.a(); }} {idle} if «v¦x7» {{ o.b(); }} {late} }} }}"
+        ),
+    );
+}
+
+#[test]
+fn counters_are_bounded_by_tests_and_by_each_other() {
+    broken("a{0,40}", "fn main(n: int) requires n <= «40¦41» { $ { for i in 0..n { o.a(); } } }");
+    broken(
+        "(a b)*",
+        "fn main() { $ { var i = «0¦1»; while true { if i % 2 == 0 { o.a(); } else { o.b(); } i = i + 1; } } }",
+    );
+    broken(
+        "(a b)?",
+        "fn main(n: int) { var (x, y) = (n, «n¦0»); while coin() { x = x + 1; y = y + 1; }
+            $ { if x > 0 { o.a(); } if y > 0 { o.b(); } } }",
+    );
+}
+
+#[test]
 fn a_long_chain_of_calls_is_summarised() {
     let chain: String =
         (0..40).map(|n| format!("fn f{}(o: C) {{ f{n}(o); f{n}(o); }}\n", n + 1)).collect();

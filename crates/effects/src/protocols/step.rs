@@ -56,6 +56,8 @@ pub struct Runs {
 pub struct Leg {
     /// The outcome of each test.
     pub ways: Vec<bool>,
+    /// Whether any other outcomes would have done as well.
+    pub is_idle: bool,
     /// How many steps they took.
     pub steps: usize,
     /// The scope that the watch started at, if it did on the way.

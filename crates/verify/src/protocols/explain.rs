@@ -12,13 +12,6 @@ use crate::{Task, explain};
 /// How many effects of a long trace are shown at each of its ends.
 const AT_EACH_END: usize = 12;
 
-/// Whether the route rests on nothing worse than what `emits` clauses and overrides allow. Callers
-/// must reckon with all of that, whether or not a run does it.
-pub(super) fn is_by_declaration(route: &Route) -> bool {
-    let is_promised = route.trace.iter().any(|event| event.clause.is_some());
-    !route.rests_on_memory && (is_promised || !route.dispatches.is_empty())
-}
-
 pub(super) fn confirmed(
     task: &Task,
     root: FunctionId,
@@ -41,7 +34,7 @@ pub(super) fn unconfirmed(
     violation: &Violation,
     args: &[Value],
 ) -> Option<Diagnostic> {
-    let route = violation.route.as_ref().filter(|route| is_by_declaration(route))?;
+    let route = violation.route.as_ref().filter(|route| !route.rests_on_memory)?;
     let mut diagnostic = describe(task, root, violation);
     if let Some(clause) = route.trace.iter().rev().find_map(|event| event.clause) {
         diagnostic = diagnostic
@@ -52,6 +45,9 @@ pub(super) fn unconfirmed(
         diagnostic = diagnostic.label(call, "this call may do what any override does").note(
             "no run was found that goes wrong, but the receiver's static class allows the trace",
         );
+    } else {
+        diagnostic = diagnostic
+            .note("these values lead to the trace, but their run is too long or stops earlier");
     }
     let values = explain::named(&task.program[root], args);
     let args = args.iter().map(json::encode).collect();

@@ -126,7 +126,7 @@ impl Oracle for Advisers<'_, '_> {
             violation.route.as_ref().map_or(Evidence::None, |route| examine(task, root, route));
         let is_real = match (&evidence, &violation.route) {
             (Evidence::Run(_), _) => true,
-            (Evidence::Model(_), Some(route)) => explain::is_by_declaration(route),
+            (Evidence::Model(_), Some(route)) => !route.rests_on_memory,
             _ => false,
         };
         self.evidence.insert((root, violation.fault.code(), violation.fault.span), evidence);
@@ -136,7 +136,8 @@ impl Oracle for Advisers<'_, '_> {
 
 fn examine(task: &Task, root: FunctionId, route: &Route) -> Evidence {
     let (prover, conditions) = (&task.prover, &route.conditions);
-    let taken = Term::all(conditions.formulas());
+    let question = prover.entailment(conditions.formulas(), Term::bool(false)).hypotheses;
+    let taken = Term::all(question.iter().copied());
     let mut allowed = None;
     let mut replay = |model: &Model| {
         let is_allowed = prover.evaluate(taken, model) == Ok(true);
@@ -148,7 +149,6 @@ fn examine(task: &Task, root: FunctionId, route: &Route) -> Evidence {
         witness::of_model(task, root, &CODES, conditions, &model)
     };
     if taken.as_bool() != Some(false) {
-        let question = prover.entailment([taken], Term::bool(false)).hypotheses;
         let found = pool::reproducibly(|| prover.search(&question, Effort::Brief, &mut replay));
         if let Search::Found(witness) = found {
             return Evidence::Run(witness.into());

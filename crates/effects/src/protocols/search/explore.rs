@@ -13,10 +13,11 @@ use crate::protocols::flow::{Call, END, START};
 use crate::protocols::step::{Arrival, Rules, Runs, Then};
 use crate::protocols::{Facts, Summary, Table, Watch};
 
-/// How much work one exploration may take, in arrivals and the states that they carry; and how
-/// much more for each variable of the program.
-const MOST_WORK: usize = 600_000;
+/// How much work one exploration may take, in arrivals and the facts and states that they carry;
+/// how much more for each variable of the program; and what a question to the oracle counts as.
+const MOST_WORK: usize = 500_000;
 const WORK_FOR_EACH_VARIABLE: usize = 200;
+const WORK_OF_A_QUESTION: usize = 300;
 
 pub struct Explorer<'a, 'p> {
     rules: &'a Rules<'a>,
@@ -72,7 +73,7 @@ impl<'a, 'p> Explorer<'a, 'p> {
             let node = &self.found.drafts[draft].nodes[row];
             if node.successor.is_some() {
                 continue;
-            } else if self.work_left == 0 {
+            } else if self.work_left <= WORK_OF_A_QUESTION * self.projector.questions() {
                 self.found.is_exhausted = true;
                 self.found.unfinished.insert(draft);
             } else if node.row.point == END {
@@ -86,16 +87,20 @@ impl<'a, 'p> Explorer<'a, 'p> {
         self.found
     }
 
-    fn charge(&mut self, watch: &Watch) {
-        let states = watch.states().map_or(0, |states| states.as_slice().len());
-        self.work_left = self.work_left.saturating_sub(1 + states / 16);
-    }
-
     fn follow(&mut self, draft: usize, row: usize) {
         let Draft { function, nodes, .. } = &self.found.drafts[draft];
         let before = nodes[row].length;
-        for (runs, arrival) in self.rules.advance(*function, &nodes[row].row) {
-            self.charge(&runs.watch);
+        let mut arrivals = self.rules.advance(*function, &nodes[row].row);
+        let place = Place {
+            function: *function,
+            flow: self.rules.flow(*function),
+            point: nodes[row].row.point,
+        };
+        if self.projector.is_idle(place) {
+            forget_the_way(&mut arrivals);
+        }
+        for (runs, arrival) in arrivals {
+            self.work_left = self.work_left.saturating_sub(work(&runs));
             if !self.projector.is_possible(&runs.facts) {
                 continue;
             }
@@ -225,7 +230,7 @@ impl<'a, 'p> Explorer<'a, 'p> {
     fn resume(&mut self, at: usize, end: usize) {
         let &Caller { caller, row, ref runs, callee, call, then } = &self.found.calls[at];
         let Draft { function, nodes, .. } = &self.found.drafts[callee];
-        self.work_left = self.work_left.saturating_sub(1);
+        self.work_left = self.work_left.saturating_sub(work(runs));
         let after =
             self.rules.resume(runs, (call, *function, then), &nodes[0].row, &nodes[end].row);
         let Some((watch, facts)) = after.filter(|(_, facts)| self.projector.is_possible(facts))
@@ -237,6 +242,26 @@ impl<'a, 'p> Explorer<'a, 'p> {
             before.saturating_add(runs.leg.effects.len() as u64).saturating_add(nodes[end].length);
         let way = Way { from: row, leg: runs.leg.clone(), through: Some((callee, end)) };
         self.arrive(caller, Node::new(call.next, watch, facts, length, Some(way)), &[]);
+    }
+}
+
+fn work(Runs { watch, facts, .. }: &Runs) -> usize {
+    let states = watch.states().map_or(0, |states| states.as_slice().len());
+    1 + states / 4 + facts.values.len() / 2 + facts.claims.len()
+}
+
+/// Keeps only the facts that hold on each of the ways to a point, so that the ways make one row.
+fn forget_the_way(arrivals: &mut [(Runs, Arrival)]) {
+    let is_onward = |arrival: &Arrival| matches!(arrival, Arrival::Point { .. });
+    let mut onward: Vec<_> =
+        arrivals.iter_mut().filter(|it| is_onward(&it.1)).map(|it| &mut it.0).collect();
+    let common = onward.iter().map(|runs| runs.facts.clone()).reduce(|mut all, one| {
+        all.values.retain(|value| one.values.contains(value));
+        all.claims.retain(|claim| one.claims.contains(claim));
+        all
+    });
+    for (runs, facts) in onward.iter_mut().zip(common.iter().cycle()) {
+        (runs.facts, runs.leg.is_idle) = (facts.clone(), true);
     }
 }
 

@@ -15,6 +15,8 @@ use crate::protocols::flow::{END, Flow, START};
 const MOST_SPLITS: usize = 6;
 /// The nodes of the largest term in a row.
 const LARGEST_TERM: usize = 200;
+/// How many of its first claims, and of its last, a row keeps.
+const CLAIMS_AT_EACH_END: usize = 10;
 /// Sets the variables that a point binds apart from their namesakes on the way there.
 const NEW: usize = usize::MAX / 2;
 
@@ -50,6 +52,16 @@ impl<'a> Projector<'a> {
         oracle: &'a mut dyn Oracle,
     ) -> Self {
         Self { relevance, precision, oracle, answers: HashMap::new() }
+    }
+
+    pub fn is_idle(&self, place: Place) -> bool {
+        let position = place.flow.points[place.point].position;
+        self.relevance.get(place.function.0).is_some_and(|it| it.is_idle(position))
+    }
+
+    /// How many questions the oracle has been asked.
+    pub fn questions(&self) -> usize {
+        self.answers.len()
     }
 
     /// How many rows a point has for one watch when it stops getting any with facts.
@@ -139,8 +151,11 @@ impl<'a> Projector<'a> {
         let mut bound: Vec<_> =
             target.needed.iter().map(|&(var, value)| (var, facts.read(value))).collect();
         bound.sort_by_key(|(_, value)| !value.args().is_empty());
+        // Variables that are equal stay so, whatever else is given up.
+        let mut first_with = OrderedMap::default();
         for (var, value) in bound {
-            match rename(&names, value).filter(|_| keeps(var)) {
+            let twin = Some(*first_with.entry(value).or_insert(var)).filter(|&first| first != var);
+            match rename(&names, value).filter(|_| keeps(var)).or(twin.map(|it| new(it).into())) {
                 Some(value) => carried.values.push((new(var), value)),
                 None => {
                     unknown.push(var);
@@ -167,6 +182,8 @@ impl<'a> Projector<'a> {
                 Term::subterms(Vec::clone(&claims)).into_iter().filter_map(Term::as_var);
             vars.extend(mentioned.filter(|&var| var.id >= NEW || target.needs(var)));
             carried.claims = connected(&mut claims, vars);
+            let last = carried.claims.len().saturating_sub(CLAIMS_AT_EACH_END);
+            carried.claims.drain(last.min(CLAIMS_AT_EACH_END)..last);
         }
         let old = |var: Var| Var { id: var.id % NEW, ..var };
         let plain = |term: Term| term.substitute(|var| Some(old(var).into()));

@@ -1,12 +1,12 @@
 //! Which variables are worth knowing at each point, and what is worth knowing of them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anf::FunctionId;
 use logic::{Op, OrderedSet, Sort, Term, Var};
 
 use crate::protocols::facts::given;
-use crate::protocols::flow::{END, Exit, Flow, Point, Segment, Step};
+use crate::protocols::flow::{Chooser, END, Exit, Flow, Point, Segment, Step};
 use crate::protocols::step::Rules;
 
 const MOST_PREDICATES: usize = 12;
@@ -20,6 +20,8 @@ pub struct Relevance {
     needed_until: Vec<Option<usize>>,
     /// By [`Var::id`], comparisons that tests may hang on.
     predicates: BTreeMap<usize, OrderedSet<Term>>,
+    /// The places whose segments branch, though nothing that matters depends on the way taken.
+    idle: BTreeSet<usize>,
 }
 
 impl Relevance {
@@ -85,6 +87,10 @@ impl Relevance {
         self.needed_until.get(var.id).copied().flatten().is_some_and(|last| position <= last)
     }
 
+    pub fn is_idle(&self, position: usize) -> bool {
+        self.idle.contains(&position)
+    }
+
     pub fn born(&self, var: Var) -> usize {
         self.born[var.id]
     }
@@ -132,13 +138,26 @@ impl Scan<'_> {
         self.loops
             .extend(self.heads.get(&(point.position + 1)).map(|&head| (head, point.position)));
         if let Some(segment) = &point.segment {
-            self.segment(segment);
+            if self.exit(&segment.exit).is_some() && matches!(segment.exit, Exit::Fork(..)) {
+                self.own.idle.insert(point.position);
+            } else {
+                self.own.idle.remove(&point.position);
+            }
+            self.steps(&segment.steps);
         }
     }
 
-    /// The point that `segment` leads to, if nothing that matters depends on its way there.
     fn segment(&mut self, segment: &Segment) -> Option<usize> {
-        let idle = match &segment.exit {
+        let idle = self.exit(&segment.exit);
+        self.steps(&segment.steps);
+        let matters =
+            |step: &Step| matches!(step, Step::Act(..) | Step::Choose(_, Chooser::Policy));
+        idle.filter(|_| !segment.steps.iter().any(matters))
+    }
+
+    /// The point that `exit` leads to, if nothing that matters depends on the way there.
+    fn exit(&mut self, exit: &Exit) -> Option<usize> {
+        match exit {
             Exit::Fork(test, ways) => {
                 let [then, otherwise] = ways.each_ref().map(|way| self.segment(way));
                 let idle = then.filter(|_| then == otherwise);
@@ -162,15 +181,17 @@ impl Scan<'_> {
                 }
                 None
             }
-        };
-        for step in segment.steps.iter().rev() {
+        }
+    }
+
+    fn steps(&mut self, steps: &[Step]) {
+        for step in steps.iter().rev() {
             if let Step::Assume(claim) = step
                 && claim.vars().any(|var| self.own.is_needed(var, 0))
             {
                 self.need(*claim);
             }
         }
-        idle.filter(|_| !segment.steps.iter().any(|step| matches!(step, Step::Act(..))))
     }
 
     /// What goes into a needed variable, of `callee` or else of this function, is needed. Gives

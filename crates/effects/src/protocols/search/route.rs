@@ -172,11 +172,19 @@ impl<'a> Walker<'a> {
         let flow = self.rules.flow(draft.function);
         let mut segment = flow.points[draft.nodes[row].row.point].segment.as_ref()?;
         let (mut ways, mut steps) = (leg.ways.iter(), 0..leg.steps);
+        // What is assumed past an idle test holds only if the run goes that way, which it need not.
+        let mut is_taken = true;
         loop {
             for (step, _) in segment.steps.iter().zip(&mut steps) {
-                self.step(frame, draft.function, step);
+                if is_taken || !matches!(step, Step::Assume(_)) {
+                    self.step(frame, draft.function, step);
+                }
             }
             match &segment.exit {
+                Exit::Fork(_, both) if leg.is_idle => {
+                    is_taken = false;
+                    segment = &both[usize::from(!*ways.next()?)];
+                }
                 Exit::Fork(test, both) => {
                     let Some(&way) = ways.next() else { return Some(None) };
                     let test = frame.read(*test);
