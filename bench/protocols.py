@@ -4,8 +4,8 @@
 Usage: bench/protocols.py target/release/resverify
 
 Each scope has five functions: a loop, a recursion, and a pair of tests that must agree. In the
-`flags` workload they test one flag, and in `solver` two comparisons that mean the same. Times are
-CPU seconds with one job, the least of several runs.
+`plain` workload both are `true`, in `flags` one flag, and in `solver` two comparisons that mean the
+same. Times are CPU seconds with one job, the least of several runs.
 """
 
 import argparse

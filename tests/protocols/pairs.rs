@@ -424,6 +424,18 @@ fn counters_are_bounded_by_tests_and_by_each_other() {
 }
 
 #[test]
+fn many_calls_that_test_one_argument_do_not_split_their_caller() {
+    let half = |n| {
+        format!(
+            "fn f{n}(o: C, n: int) {{ if n > {n} {{ o.a(); }} if n >= {n} + 1 {{ o.b(); }} }}\n"
+        )
+    };
+    let functions: String = (0..60).map(half).collect();
+    let calls: String = (0..60).map(|n| format!("f{n}(o, n); ")).collect();
+    broken("(a b)*", &format!("{functions} fn main(n: int) {{ $ {{ {calls} «¦o.b();» }} }}"));
+}
+
+#[test]
 fn a_long_chain_of_calls_is_summarised() {
     let chain: String =
         (0..40).map(|n| format!("fn f{}(o: C) {{ f{n}(o); f{n}(o); }}\n", n + 1)).collect();

@@ -76,14 +76,18 @@ struct Precision {
     /// How many rows one point may have for one watch before numbers are given up.
     rows: usize,
     asks_oracle: bool,
+    /// Whether a caller learns of its arguments from the way that a call went. That splits its
+    /// rows at each call, mostly to no purpose.
+    recalls_arguments: bool,
 }
 
-const PRECISIONS: [Precision; 5] = [
-    Precision { rows: 0, asks_oracle: false },
-    Precision { rows: 12, asks_oracle: false },
-    Precision { rows: 12, asks_oracle: true },
-    Precision { rows: 200, asks_oracle: true },
-    Precision { rows: 5_000, asks_oracle: true },
+const PRECISIONS: [Precision; 6] = [
+    Precision { rows: 0, asks_oracle: false, recalls_arguments: false },
+    Precision { rows: 12, asks_oracle: false, recalls_arguments: false },
+    Precision { rows: 12, asks_oracle: true, recalls_arguments: false },
+    Precision { rows: 12, asks_oracle: true, recalls_arguments: true },
+    Precision { rows: 200, asks_oracle: true, recalls_arguments: true },
+    Precision { rows: 5_000, asks_oracle: true, recalls_arguments: true },
 ];
 
 /// A table for the functions that are `wanted`, less those that it reports. The same program and
@@ -114,7 +118,7 @@ pub fn search(
         explored.add_to(&mut outcome.table, sound.into_iter().flat_map(|(_, starts)| starts));
 
         let is_last =
-            round + 1 == PRECISIONS.len() || (precision.asks_oracle && !explored.has_widened);
+            round + 1 == PRECISIONS.len() || (precision.recalls_arguments && !explored.has_widened);
         roots.clear();
         for (root, starts) in unsound {
             let mut trouble =

@@ -121,7 +121,8 @@ impl<'a> Projector<'a> {
                 cases = cases.into_iter().flat_map(|case| self.split(case, flag)).collect();
             }
         }
-        let target = Target { relevance, place, values, needed: &needed };
+        let is_forgetful = place.point == END && !self.precision.recalls_arguments;
+        let target = Target { relevance, place, values, needed: &needed, is_forgetful };
         cases.iter().map(|case| self.carry(case, &target, detail)).collect()
     }
 
@@ -224,6 +225,8 @@ struct Target<'a> {
     /// What it binds, and those of them that are needed.
     values: &'a [(Var, Term)],
     needed: &'a [(Var, Term)],
+    /// Whether older variables matter only as far as those depend on them.
+    is_forgetful: bool,
 }
 
 impl Target<'_> {
@@ -236,7 +239,7 @@ impl Target<'_> {
     }
 
     fn needs(&self, var: Var) -> bool {
-        self.relevance.is_needed(var, self.position())
+        !self.is_forgetful && self.relevance.is_needed(var, self.position())
     }
 
     /// Whether a variable on the way there still has its value at the point.
