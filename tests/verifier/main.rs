@@ -4,6 +4,7 @@ mod certificates;
 #[path = "../cli_support/mod.rs"]
 #[allow(dead_code)]
 mod cli_support;
+mod heap;
 mod infer;
 mod layers;
 mod programs;

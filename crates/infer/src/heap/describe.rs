@@ -11,11 +11,12 @@ const DEEPEST: usize = 3;
 /// How many cells are said to differ from each other.
 const MOST_TOLD_APART: usize = 6;
 
-/// Whether a formula says that the cells which were made on the way differ from each other. A
-/// proof may need that, and may fail for it, since a callee's cells are not known to be new.
+/// How much a formula says of pointers. A proof may need all of it, and may fail for it, since a
+/// callee's cells are not known to be new.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {
-    Distinct,
+    Full,
+    /// Of the variables, which are equal or null; of the cells that they name, which hold null.
     Plain,
 }
 
@@ -61,7 +62,13 @@ impl Description {
 
     /// All that can be said without the places that are `left_out`.
     pub fn formula(&self, left_out: &OrderedSet<Term>, detail: Detail) -> Term {
-        let places = || self.places.iter().filter(|(place, _)| !left_out.contains(*place));
+        let is_told = |&(place, value): &(&Term, &Term)| {
+            let is_near = place.args().iter().all(|cell| cell.as_var().is_some());
+            let is_plain = place.as_var().is_some()
+                || is_near && (value.as_const().is_some() || is_made(*value));
+            !left_out.contains(place) && (is_plain || detail == Detail::Full)
+        };
+        let places = || self.places.iter().filter(is_told);
         let mut names = OrderedMap::default();
         for (&place, &value) in places().filter(|(_, value)| value.as_var().is_some()) {
             names.entry(value).or_insert(place);
@@ -72,17 +79,24 @@ impl Description {
         };
         let equation = |(&place, &value): (&Term, &Term)| match value.as_bool() {
             Some(truth) => Some(if truth { place } else { !place }),
+            None if detail == Detail::Plain && place.as_var().is_none() && is_made(value) => {
+                Some(!place.equals(Term::null()))
+            }
             None => Some(place.equals(named(value)?)),
         };
         let mut parts: Vec<_> = places().filter_map(equation).collect();
         parts.extend(self.facts.iter().filter_map(|&fact| named(fact)));
-        let made = names.iter().filter(|(symbol, _)| Kind::of(**symbol) == Some(Kind::Made));
+        let made = names.iter().filter(|(symbol, _)| is_made(**symbol));
         let made: Vec<_> = made.map(|(_, &place)| place).collect();
         for (at, &cell) in made.iter().enumerate() {
-            let most = if detail == Detail::Distinct { MOST_TOLD_APART } else { 0 };
+            let most = if detail == Detail::Full { MOST_TOLD_APART } else { 0 };
             let others = made[..at].iter().copied().take(most).chain([Term::null()]);
             parts.extend(others.map(|other| !cell.equals(other)));
         }
         Term::all(parts)
     }
+}
+
+fn is_made(value: Term) -> bool {
+    Kind::of(value) == Some(Kind::Made)
 }

@@ -88,7 +88,7 @@ impl Survey {
                 .contexts
                 .iter()
                 .for_each(|it| contexts.entry(it.function).or_default().push(it));
-            for detail in [Detail::Distinct, Detail::Plain] {
+            for detail in [Detail::Full, Detail::Plain] {
                 let writer = Writer { program, highest: &highest, lowest: &lowest, detail };
                 for (&id, contexts) in contexts.iter().filter(|(id, _)| uses_cells[id.0]) {
                     writer.add(

@@ -29,6 +29,10 @@ fn sequence(parts: &[String]) -> String {
     if parts.is_empty() { NOTHING.into() } else { parts.join("; ") }
 }
 
+fn operand(parts: &[String]) -> String {
+    if parts.len() > 1 { format!("({})", sequence(parts)) } else { sequence(parts) }
+}
+
 impl<'a> Writer<'a> {
     /// `again` is the letter of the innermost loop. If the block `is_last`, `return` skips nothing.
     fn block(&mut self, block: &'a Block, again: Option<&str>, is_last: bool) -> Vec<String> {
@@ -45,7 +49,7 @@ impl<'a> Writer<'a> {
                     _ if then == otherwise => parts.extend(then),
                     Some((cell, true)) => parts.push(format!("(*{cell})({first}, {second})")),
                     Some((cell, false)) => parts.push(format!("(*{cell})({second}, {first})")),
-                    None => parts.push(format!("({first} + {second})")),
+                    None => parts.push(format!("({} + {})", operand(&then), operand(&otherwise))),
                 }
             }
         }
