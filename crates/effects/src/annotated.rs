@@ -161,6 +161,11 @@ impl Annotated {
         conditions
     }
 
+    /// Gives `id` the clauses that it has in `other`, which annotates the same program.
+    pub fn copy_clauses(&mut self, id: FunctionId, other: &Self) {
+        self.program.functions[id.0] = other.program[id].clone();
+    }
+
     /// Drops the inferred clauses that `keep` refuses, wherever they stand in function `id`.
     pub fn retain_inferred(&mut self, id: FunctionId, keep: impl Fn(&Clause) -> bool) {
         let keep = |clause: &Clause| clause.origin != anf::Origin::Inferred || keep(clause);

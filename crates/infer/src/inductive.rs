@@ -24,9 +24,9 @@ pub(crate) fn keep_largest(
     let mut all_changed = changed.clone();
 
     let mut lean = annotated.clone();
+    annotated.program().function_ids().for_each(|id| drop_weakenings(&mut lean, id));
     let mut due = readers.of(&changed);
     while !due.is_empty() {
-        lean = without_weakenings(annotated);
         // Callers first: what they cannot give, their callees need not be tried with.
         let below: BTreeSet<_> =
             due.iter().flat_map(|&id| readers.below[id.0].iter().copied()).collect();
@@ -39,6 +39,8 @@ pub(crate) fn keep_largest(
         }
         for (&owner, formulas) in &dropped {
             annotated.retain_inferred(owner, |clause| !formulas.contains(&clause.formula));
+            lean.copy_clauses(owner, annotated);
+            drop_weakenings(&mut lean, owner);
         }
         changed = dropped.into_keys().collect();
         due.extend(readers.of(&changed));
@@ -50,24 +52,20 @@ pub(crate) fn keep_largest(
 
 /// A guess that a stronger one implies would only weigh on the solver. It gets its turn if that
 /// one is dropped.
-fn without_weakenings(annotated: &Annotated) -> Annotated {
-    let mut lean = annotated.clone();
-    for id in annotated.program().function_ids() {
-        let mut formulas: Vec<_> =
-            guesses(annotated, id).iter().map(|clause| (clause.span, clause.formula)).collect();
-        formulas.sort_by_cached_key(|(_, formula)| {
-            (*formula.op() == Op::Implies, *formula.op() != Op::Eq, ugliness(*formula))
-        });
-        let (mut kept, mut implied) = (FxHashSet::default(), FxHashSet::default());
-        for (span, formula) in formulas {
-            if !implied.contains(&(span, formula)) {
-                kept.insert((span, formula));
-                implied.extend(weakenings(formula).into_iter().map(|weaker| (span, weaker)));
-            }
+fn drop_weakenings(annotated: &mut Annotated, id: FunctionId) {
+    let mut formulas: Vec<_> =
+        guesses(annotated, id).iter().map(|clause| (clause.span, clause.formula)).collect();
+    formulas.sort_by_cached_key(|(_, formula)| {
+        (*formula.op() == Op::Implies, *formula.op() != Op::Eq, ugliness(*formula))
+    });
+    let (mut kept, mut implied) = (FxHashSet::default(), FxHashSet::default());
+    for (span, formula) in formulas {
+        if !implied.contains(&(span, formula)) {
+            kept.insert((span, formula));
+            implied.extend(weakenings(formula).into_iter().map(|weaker| (span, weaker)));
         }
-        lean.retain_inferred(id, |clause| kept.contains(&(clause.span, clause.formula)));
     }
-    lean
+    annotated.retain_inferred(id, |clause| kept.contains(&(clause.span, clause.formula)));
 }
 
 /// The inferred clauses of a function: its contract's, its loops' and its assertions.

@@ -13,6 +13,8 @@ use super::weights::{Count, Node, Weights};
 /// With more cases than this in a clause, counters are summed up by their ranges.
 const MOST_CASES: usize = 40;
 const MOST_FLAG_VALUES: usize = 4;
+/// Of more states than this at one place, only the extremes of `live` are told.
+const MOST_STATES: usize = 2500;
 
 #[derive(Default)]
 pub(super) struct Candidates {
@@ -95,16 +97,12 @@ impl Writer<'_> {
     }
 
     fn claims(&self, contexts: &[&Context], place: &Place) -> Vec<Term> {
-        let mut states = Vec::new();
-        for context in contexts {
-            for ((_, state), &node) in context.states.iter().filter(|(key, _)| key.0 == place.step)
-            {
-                let mut description = Description::of_call(self.program, &context.start, state);
-                description.add(self.program, state, Contents::Now);
-                states.push((description, node));
-            }
-        }
-        if states.is_empty() {
+        let found = contexts.iter().flat_map(|context| {
+            let here = context.states.iter().filter(|(key, _)| key.0 == place.step);
+            here.map(|((_, state), &node)| (&context.start, state, node))
+        });
+        let nodes: Vec<_> = found.clone().map(|(.., node)| node).collect();
+        if nodes.is_empty() {
             // Only a claim about `live` can stand beside a written contract.
             return place
                 .live
@@ -112,8 +110,16 @@ impl Writer<'_> {
                 .into_iter()
                 .collect();
         }
-        let nodes: Vec<_> = states.iter().map(|(_, node)| *node).collect();
         let mut claims = self.limits(&nodes, place).to_vec();
+        if nodes.len() > MOST_STATES {
+            return claims;
+        }
+        let described = found.map(|(start, state, node)| {
+            let mut description = Description::of_call(self.program, start, state);
+            description.add(self.program, state, Contents::Now);
+            (description, node)
+        });
+        let states: Vec<_> = described.collect();
         let mut cases = grouped(&states, &OrderedSet::default(), self.detail);
         if cases.len() > MOST_CASES {
             let counters = counters(&states);

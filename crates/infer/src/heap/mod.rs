@@ -226,7 +226,11 @@ fn explored(
             entries.push((id, Peaks { all: contexts.iter().map(peak).collect(), real }));
         }
     }
-    explorer.explore();
+    // Once every entry is known to leak, more states would prove nothing.
+    explorer.explore(|rules| {
+        let real = rules.solve(Question::HighestOfRealRuns);
+        !entries.is_empty() && entries.iter().all(|(_, peaks)| peaks.reached(&real).is_err())
+    });
     read(&explorer, &codes, entries);
 }
 

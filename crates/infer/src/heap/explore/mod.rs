@@ -26,6 +26,8 @@ use super::widening::Site;
 /// So many states at one place, or calls of one function, are told apart exactly.
 const MOST_STATES: usize = 1100;
 const MOST_CONTEXTS: usize = 128;
+/// After so many rules, and each time that they have doubled, the search may stop early.
+const FIRST_LOOK: usize = 1000;
 
 /// A function, and a state that it is called in.
 pub(super) struct Context {
@@ -95,14 +97,21 @@ impl<'a> Explorer<'a> {
             rules: Rules::default(),
             todo: VecDeque::new(),
             returns: VecDeque::new(),
-            most_rules: 60_000 + 100 * size,
+            most_rules: 20_000 + 100 * size,
             stretches: false,
         }
     }
 
-    /// Goes on until nothing new turns up, or the effort is spent.
-    pub fn explore(&mut self) {
+    /// Goes on until nothing new turns up, the effort is spent, or what was found `is_enough`.
+    pub fn explore(&mut self, is_enough: impl Fn(&Rules) -> bool) {
+        let mut next_look = FIRST_LOOK;
         while self.rules.len() < self.most_rules {
+            if self.rules.len() >= next_look {
+                next_look *= 2;
+                if is_enough(&self.rules) {
+                    return;
+                }
+            }
             if let Some((context, caller, exit)) = self.returns.pop_front() {
                 self.resume(context, caller, exit);
             } else if let Some((place, run)) = self.todo.pop_front() {
