@@ -109,6 +109,12 @@ impl Annotated {
         self.answers_for_all(id) || self.program[id].has_written_bound()
     }
 
+    /// Whether `id` answers for an obligation among its own conditions, or its callers do.
+    pub fn answers_for(&self, id: FunctionId, obligation: &Obligation) -> bool {
+        let is_for_bound = matches!(obligation.code, Code::HeapBound | Code::Invariant);
+        self.answers_for_all(id) || is_for_bound && self.program[id].has_written_bound()
+    }
+
     /// Whether `id` must be safe wherever its written `requires` holds. Other functions need be
     /// safe only as their callers use them. A method that nothing calls is no entry, but no caller
     /// would answer for it either.

@@ -42,7 +42,8 @@ pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<Functio
     let (watched, mut checkpoints) = with_checkpoints(annotated.program(), guessed);
     let machine = Machine::new(&watched).unrecorded().with_memory(RUN_BYTES);
     let mut refuted = FxHashSet::default();
-    for root in Readers::new(annotated).of(guessed).into_iter().filter(|&id| annotated.is_root(id))
+    for root in
+        Readers::new(annotated).of(guessed).into_iter().filter(|&id| annotated.answers_for_all(id))
     {
         let dice = Dice::new(annotated.program(), annotated.calls(), root);
         let mut observer = Observer {

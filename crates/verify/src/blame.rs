@@ -35,7 +35,8 @@ pub(crate) fn of<'a>(
         }
     }
     let symbols: Vec<_> = cone.iter().map(|&id| &conditions.symbols[id]).collect();
-    let is_foreign = !task.annotated.is_root(function) || obligation.function != function;
+    let is_foreign =
+        !task.annotated.answers_for(function, obligation) || obligation.function != function;
     let rests_on_inference = is_foreign
         || obligation.is_inferred()
         || symbols.iter().any(|symbol| is_inferred(task, symbol.source));

@@ -27,7 +27,7 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
     let open = sweeps.iter().flat_map(|sweep| sweep.open.iter().map(move |open| (sweep, open)));
     let in_doubt: BTreeSet<_> = open
         .flat_map(|(sweep, open)| [sweep.function, open.obligation.function])
-        .filter(|&id| !task.annotated.is_root(id))
+        .filter(|&id| !task.annotated.answers_for_all(id))
         .chain(suspects.keys().copied())
         .collect();
     let verdict = |id| {
@@ -69,12 +69,13 @@ fn suspects_by_root<'a>(
         .map(|sweep| (sweep.function, sweep))
         .collect();
     let annotated = task.annotated;
-    let helpers_are_fine = troubled.keys().all(|&id| annotated.is_root(id));
+    let helpers_are_fine = troubled.keys().all(|&id| annotated.answers_for_all(id));
     let suspects_of = |root: FunctionId| {
         let (mut reached, mut todo) = (BTreeSet::from([root]), vec![root]);
         while let Some(caller) = todo.pop().filter(|_| !helpers_are_fine) {
-            let is_helper =
-                |id: &&FunctionId| !annotated.is_root(**id) || annotated.transparent().contains(id);
+            let is_helper = |id: &&FunctionId| {
+                !annotated.answers_for_all(**id) || annotated.transparent().contains(id)
+            };
             todo.extend(
                 annotated
                     .calls()
@@ -84,10 +85,16 @@ fn suspects_by_root<'a>(
                     .filter(|id| reached.insert(**id)),
             );
         }
-        reached.retain(|&id| id == root || !annotated.is_root(id));
+        reached.retain(|&id| id == root || !annotated.answers_for_all(id));
+        let is_charged =
+            |it: &Suspect| match annotated.answers_for(it.sweep.function, &it.open.obligation) {
+                true => it.sweep.function == root,
+                false => annotated.answers_for_all(root),
+            };
         let sweeps = reached.iter().filter_map(|id| troubled.get(id));
         let suspects: Vec<_> = sweeps
             .flat_map(|&sweep| sweep.open.iter().map(move |open| Suspect { sweep, open }))
+            .filter(is_charged)
             .collect();
         (!suspects.is_empty()).then_some((root, suspects))
     };

@@ -104,7 +104,8 @@ fn together(task: &Task, conditions: &Conditions) -> Result<Remains, Doubt> {
 fn singly(task: &Task, function: FunctionId, conditions: &Conditions, left: &[usize]) -> Vec<Open> {
     let mut left: Vec<_> =
         conditions.obligations().filter(|(at, _)| left.binary_search(at).is_ok()).collect();
-    let places = left.iter().map(|(_, obligation)| Place::of(obligation));
+    let own = left.iter().filter(|(_, it)| task.annotated.answers_for(function, it));
+    let places = own.map(|(_, obligation)| Place::of(obligation));
     let runs = if task.annotated.is_root(function) {
         witness::at_random(task, function, places)
     } else {

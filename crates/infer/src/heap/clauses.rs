@@ -3,7 +3,7 @@
 use anf::{FunctionId, Program};
 use diagnostics::Span;
 use effects::heap::{self, Contents};
-use logic::{Op, OrderedMap, OrderedSet, Term, Var};
+use logic::{BigInt, Op, OrderedMap, OrderedSet, Term, Var};
 
 use super::code::Code;
 use super::describe::{Description, Detail};
@@ -22,6 +22,8 @@ pub(super) struct Candidates {
     pub heap: Vec<Term>,
     /// By the place of the loop.
     pub invariants: OrderedMap<Span, Vec<Term>>,
+    /// The loops at which `live` always seems to be the same, and none for the return.
+    pub steady: OrderedSet<Option<Span>>,
 }
 
 pub(super) struct Writer<'a> {
@@ -68,6 +70,11 @@ impl Writer<'_> {
             calls.iter().flat_map(of_call).collect::<Vec<_>>()
         };
 
+        let loops = code.loops.iter().map(|(&step, &(_, span))| (Some(step), Some(span)));
+        let steady =
+            loops.chain([(None, None)]).filter(|(step, _)| self.is_steady(contexts, *step));
+        candidates.steady.extend(steady.map(|(_, span)| span));
+
         let live = function.live.filter(|_| !heap::settle_live(function, &function.ensures));
         candidates.ensures.extend(at(Place {
             step: None,
@@ -94,6 +101,14 @@ impl Writer<'_> {
             let claim = call.implies(Term::from(live).at_most(peak));
             candidates.heap.push(if call.as_bool().is_some() { peak } else { claim });
         }
+    }
+
+    fn is_steady(&self, contexts: &[&Context], step: Option<usize>) -> bool {
+        let states = contexts.iter().flat_map(|context| &context.states);
+        let nodes: Vec<_> =
+            states.filter(|(key, _)| key.0 == step).map(|(_, node)| *node).collect();
+        extreme(self.highest, &nodes)
+            .is_some_and(|most| Some(-most) == extreme(self.lowest, &nodes))
     }
 
     fn claims(&self, contexts: &[&Context], place: &Place) -> Vec<Term> {
@@ -143,15 +158,19 @@ impl Writer<'_> {
 
     /// That `live` is at most the highest count of `nodes`, and at least the lowest.
     fn limits(&self, nodes: &[Node], place: &Place) -> [Term; 2] {
-        let extreme =
-            |weights: &Weights| nodes.iter().map(|&it| weights.count(it)).max()?.finite().cloned();
         let live = place.live.map(Term::from);
-        let upper =
-            live.zip(extreme(self.highest)).map(|(live, most)| live.at_most(Term::int(most)));
-        let lower =
-            live.zip(extreme(self.lowest)).map(|(live, most)| Term::int(-most).at_most(live));
+        let upper = live
+            .zip(extreme(self.highest, nodes))
+            .map(|(live, most)| live.at_most(Term::int(most)));
+        let lower = live
+            .zip(extreme(self.lowest, nodes))
+            .map(|(live, most)| Term::int(-most).at_most(live));
         [upper, lower].map(|limit| limit.unwrap_or(Term::bool(true)))
     }
+}
+
+fn extreme(weights: &Weights, nodes: &[Node]) -> Option<BigInt> {
+    nodes.iter().map(|&it| weights.count(it)).max()?.finite().cloned()
 }
 
 fn grouped(

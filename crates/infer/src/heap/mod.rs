@@ -152,8 +152,11 @@ impl Survey {
             .function_ids()
             .flat_map(|id| calls.callees(id))
             .for_each(|it| is_called[it.0] = true);
-        for (&id, found) in self.candidates.iter().chain(&written::candidates(program, transparent))
-        {
+        for (&id, found) in self.candidates.iter().chain(&written::candidates(
+            program,
+            transparent,
+            &self.candidates,
+        )) {
             let function = &mut guessed.functions[id.0];
             let is_summarised = is_called[id.0] && !transparent.contains(&id);
             if is_summarised {

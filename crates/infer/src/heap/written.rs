@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anf::{Body, Clause, Function, FunctionId, Origin, Program, StatementKind};
 use diagnostics::Span;
 use effects::heap;
-use logic::{OrderedMap, OrderedSet};
+use logic::{OrderedMap, OrderedSet, Var};
 
 use super::clauses::Candidates;
 use crate::guess;
@@ -15,6 +15,7 @@ use crate::transparent::Helpers;
 pub(super) fn candidates(
     program: &Program,
     transparent: &Helpers,
+    surveyed: &BTreeMap<FunctionId, Candidates>,
 ) -> BTreeMap<FunctionId, Candidates> {
     let (mut bare, mut found) = (program.clone(), BTreeMap::new());
     let mut places = OrderedSet::default();
@@ -48,21 +49,34 @@ pub(super) fn candidates(
     }
     let guessed = guess::candidates(&bare, transparent);
     for (id, function) in guessed.function_ids().zip(&guessed.functions) {
-        let of_live = |clauses: &[Clause]| {
+        // Where `live` is steady, a tie to `values` would only tell what the written clauses hide.
+        let of_live = |clauses: &[Clause], place: Option<Span>, values: &[Var]| {
+            let is_steady = surveyed.get(&id).is_some_and(|it| it.steady.contains(&place));
+            let is_hidden =
+                |var| is_steady && values.contains(&var) && !heap::is_count(function, var);
             let guesses = clauses.iter().filter(|clause| clause.origin == Origin::Inferred);
-            guesses.map(|it| it.formula).filter(|&it| heap::speaks_of_live(function, it)).collect()
+            let guesses =
+                guesses.map(|clause| clause.formula).filter(|it| !it.vars().any(is_hidden));
+            guesses.filter(|&it| heap::speaks_of_live(function, it)).collect()
         };
         let mut invariants = OrderedMap::default();
         function.code().into_iter().for_each(|body| {
             body.for_each_statement(&mut |statement| {
                 if let StatementKind::Loop(repeat) = &statement.kind {
-                    invariants.insert(statement.span, of_live(&repeat.invariants));
+                    invariants.insert(
+                        statement.span,
+                        of_live(&repeat.invariants, Some(statement.span), &repeat.params),
+                    );
                 }
             });
         });
         found.insert(
             id,
-            Candidates { ensures: of_live(&function.ensures), invariants, heap: Vec::new() },
+            Candidates {
+                ensures: of_live(&function.ensures, None, &function.results),
+                invariants,
+                ..Candidates::default()
+            },
         );
     }
     found
