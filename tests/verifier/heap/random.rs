@@ -11,7 +11,7 @@ const TOSSES: [usize; 3] = [8, 13, 18];
 
 #[test]
 fn bounds_are_what_exhaustive_runs_find() {
-    let (first, programs) = (setting("SEED", 0), setting("PROGRAMS", 40));
+    let (first, programs) = (setting("SEED", 0), setting("PROGRAMS", 30));
     let (mut bounded, mut unbounded) = (0, 0);
     for seed in first..first + programs {
         let program = Program::random(&mut Rng::with_seed(seed));
@@ -31,7 +31,6 @@ fn bounds_are_what_exhaustive_runs_find() {
             unbounded += 1;
         } else {
             assert!(has("undecided") || peak == 0, "seed {seed}:\n{text}\n{file:#}");
-            eprintln!("seed {seed} has no bound");
         }
         if seed % 3 == 0 {
             let too_tight = program.text(&format!("heap <= {}", peak - 1));

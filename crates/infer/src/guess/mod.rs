@@ -23,6 +23,9 @@ const MOST_CANDIDATES: usize = 800;
 const MOST_HANDED_DOWN: usize = 24;
 /// With fewer branchings than this a solver is quicker to try each way than to prove bounds.
 const FEWEST_JOINS: usize = 6;
+/// How many functions of a call cycle are read together, which keeps a long one from taking
+/// quadratic time.
+const MOST_MEMBERS: usize = 16;
 
 /// The program with candidates wherever nothing is written.
 pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
@@ -38,8 +41,9 @@ pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
                 bodies[id.0] = walk::walk(program, &summaries, &program[id], block);
             }
         }
-        let members: Vec<_> = cycle.iter().map(|id| &bodies[id.0]).collect();
-        for &id in cycle.iter().filter(|&&id| !is_written(&program[id])) {
+        for (at, &id) in cycle.iter().enumerate().filter(|(_, id)| !is_written(&program[**id])) {
+            let near = &cycle[at - at % MOST_MEMBERS..];
+            let members: Vec<_> = near.iter().take(MOST_MEMBERS).map(|id| &bodies[id.0]).collect();
             summaries[id.0] = Some(Summary::guessed(&program[id], &bodies[id.0], &members));
         }
     }
