@@ -145,6 +145,7 @@ fn insertions(suggestion: &Suggestion, text: &str) -> Vec<(usize, String)> {
         Some((front, back)) if text[site..].starts_with(" {") => {
             vec![(site, front.to_owned()), (site + 1, format!("{back}\n{indent}"))]
         }
+        _ if text[site..].starts_with('{') => vec![(site, format!("{clauses}\n{indent}"))],
         _ => vec![(site, clauses)],
     }
 }

@@ -70,7 +70,8 @@ impl<S: Strategy> Walker<'_, S> {
         if !self.program.infinity {
             return wanted.minus(denied);
         }
-        let granted = self.symbol(None, Sort::Bag, Source::Policy { span });
+        let granted =
+            self.symbol(Some("what is granted".into()), Sort::Bag, Source::Policy { span });
         let none_if_all_denied = denied.equals(wanted).implies(granted.equals(Term::empty_bag()));
         self.fact(guard.implies(granted.plus(denied).equals(wanted).and(none_if_all_denied)));
         granted

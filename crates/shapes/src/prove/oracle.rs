@@ -11,6 +11,9 @@ use super::encode::{Encoder, Query, selector};
 use crate::ir::{Fact, Sort, Term, Var};
 use crate::run::{Number, Value};
 
+/// A solver heeds neither its budget nor the clock while it reads a query, so none has more terms.
+const LARGEST_QUERY: usize = 8000;
+
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub backend: Backend,
@@ -112,6 +115,9 @@ impl<'s> Oracle<'s> {
     fn start(&self, formula: Ground) -> Option<Box<dyn Solver>> {
         if self.is_lost() {
             return None;
+        }
+        if Ground::subterms([formula]).len() > LARGEST_QUERY {
+            return self.noted(Err(Failure::OutOfBudget));
         }
         let mut solver = self.noted(self.settings.backend.start(self.settings.budget))?;
         solver.assert(formula);
