@@ -21,7 +21,9 @@ impl Compiled {
     pub fn run(&self, args: &str, script: &Script, options: &Options) -> Run {
         let entry = self.program.find("main").expect("a `main`");
         let (main, args) = (&self.program[entry], serde_json::from_str(args).expect("JSON"));
-        let args = json::decode_tuple(&args, main, &main.params, &self.program).expect("arguments");
+        // The machine itself takes `inf` in any program, which keeps the tests' programs short.
+        let lenient = anf::Program { infinity: true, ..self.program.clone() };
+        let args = json::decode_tuple(&args, main, &main.params, &lenient).expect("arguments");
         let machine = Machine::new(&self.program).with_memory(4 << 20);
         machine.run(entry, args, &mut script.world(), options)
     }
