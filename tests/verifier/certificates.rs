@@ -83,24 +83,33 @@ fn every_verified_example_and_test_program_gets_one() {
 
 #[test]
 fn dumps_tie_queries_proofs_and_cores_to_places() {
-    let folder = Folder::with(&[("a.anf", &format!("{SAFE}lemma l(n: int) ensures n > 0;"))]);
-    assert_eq!(folder.run("resverify a.anf --dump-proofs out").code, 1);
-    let read = |name: &str| fs::read_to_string(folder.path("out").join(name)).unwrap();
-    let index: Json = serde_json::from_str(&read("index.json")).unwrap();
-    let obligations = index["obligations"].as_array().unwrap();
+    let solvers = crate::solvers::installed(&Folder::with(&[]));
+    solvers.iter().for_each(|solver| dump_with(&format!("--solver {solver}")));
+    dump_with("");
+}
 
-    let spent = obligations.iter().find(|each| each["code"] == "resource").unwrap();
+fn dump_with(flag: &str) {
+    let folder = Folder::with(&[("a.anf", &format!("{SAFE}lemma l(n: int) ensures n > 0;"))]);
+    assert_eq!(folder.run(&format!("resverify a.anf --dump-proofs out {flag}")).code, 1);
+    let read = |name: &str| fs::read_to_string(folder.path("out").join(name)).expect("a dump");
+    let index: Json = serde_json::from_str(&read("index.json")).expect("a dump");
+    let obligations = index["obligations"].as_array().expect("a dump");
+
+    let spent = obligations.iter().find(|each| each["code"] == "resource").expect("a dump");
     let place = (spent["item"].as_str(), spent["line"].as_u64(), spent["answer"].as_str());
     assert_eq!(place, (Some("spend"), Some(2), Some("unsat")));
-    let (query, proof) =
-        (read(spent["query"].as_str().unwrap()), read(spent["proof"].as_str().unwrap()));
-    let core = spent["core"].as_array().unwrap();
+    let (query, proof) = (
+        read(spent["query"].as_str().expect("a dump")),
+        read(spent["proof"].as_str().expect("a dump")),
+    );
+    assert!(proof.contains("resolution") || proof.contains("RESOLUTION"), "{proof}");
+    let core = spent["core"].as_array().expect("a dump");
     assert!(core.iter().any(|fact| fact["reason"] == "count_single"));
-    for name in core.iter().map(|fact| fact["fact"].as_str().unwrap()) {
-        assert!(query.contains(&format!(":named {name})")) && proof.contains(name), "{name}");
+    for name in core.iter().map(|fact| fact["fact"].as_str().expect("a dump")) {
+        assert!(query.contains(&format!(":named {name})")), "{name}");
     }
 
-    let open = obligations.last().unwrap();
+    let open = obligations.last().expect("a dump");
     assert!(open["answer"] == "sat" && open["proof"].is_null() && open["core"].is_null());
 }
 

@@ -25,7 +25,7 @@ fn verdicts(report: &serde_json::Value) -> Vec<&str> {
 }
 
 /// The outside solvers on this machine. Continuous integration must have both.
-fn installed(folder: &Folder) -> Vec<&'static str> {
+pub fn installed(folder: &Folder) -> Vec<&'static str> {
     let is_there = |solver: &&str| folder.run(&format!("{solver} --version")).code == 0;
     let found: Vec<_> = ["z3", "cvc5"].into_iter().filter(is_there).collect();
     assert!(found.len() == 2 || std::env::var_os("CI").is_none(), "only {found:?} are installed");

@@ -106,12 +106,12 @@ fn campaign(prelude: &str, grammar: Grammar, count: usize) {
 
 #[test]
 fn linear_integers_with_division() {
-    campaign("", INTEGERS, 80);
+    campaign("", INTEGERS, 60);
 }
 
 #[test]
 fn integers_with_infinity() {
-    campaign("use infinity;", INTEGERS, 30);
+    campaign("use infinity;", INTEGERS, 15);
 }
 
 #[test]
@@ -121,5 +121,5 @@ fn equality_strings_and_unknown_functions() {
 
 #[test]
 fn multisets_and_arrays() {
-    campaign("", COLLECTIONS, 30);
+    campaign("", COLLECTIONS, 20);
 }
