@@ -2,7 +2,7 @@
 
 use anf::{Atom, Callee, ClassId, FunctionId, Type};
 use diagnostics::Span;
-use logic::{OrderedMap, Sort, Term, Var};
+use logic::{OrderedMap, OrderedSet, Sort, Term, Var};
 
 use super::{Context, Explorer, MOST_CONTEXTS, Place};
 use crate::heap::Event;
@@ -13,6 +13,8 @@ use crate::heap::state::{Kind, State, symbols};
 
 /// How many ways the inputs of one call are split into.
 const MOST_VARIANTS: usize = 16;
+/// How many of its callers' `const` cells a function is told of.
+const MOST_FROZEN: usize = 6;
 
 #[derive(Clone)]
 pub(super) struct Caller {
@@ -155,11 +157,22 @@ impl Explorer<'_> {
         let mut whole = State {
             values: values.filter(|(it, _)| self.relevance.has(Part::Value(callee, *it))).collect(),
             cells: outer.cells.iter().copied().filter(|_| sees_cells).collect(),
-            frozen: outer.frozen.iter().copied().filter(|_| self.changes_cells[callee.0]).collect(),
+
             facts: outer.facts.clone(),
             is_hazy: outer.is_hazy && sees_cells,
             ..State::default()
         };
+        if self.changes_cells[callee.0] && !outer.frozen.is_empty() {
+            // Recursion under `const` would pile up cells that the callee cannot name. The last
+            // one stays, so that a write through a lost pointer is still in doubt.
+            let named = whole.clone().canonicalise(true);
+            let counts =
+                |cell: &&Term| named.contains(*cell) || Kind::of(**cell) != Some(Kind::Made);
+            let frozen = outer.frozen.iter().filter(counts).chain(outer.frozen.last());
+            let frozen: OrderedSet<_> = frozen.copied().collect();
+            run.is_real &= frozen.len() <= MOST_FROZEN;
+            whole.frozen = frozen.into_iter().take(MOST_FROZEN).collect();
+        }
         let mut key = (callee, whole.clone());
         let mut passed = key.1.canonicalise(true);
         if !self.known.contains_key(&key) && self.calls[callee.0].admit(&key.1, MOST_CONTEXTS) {
