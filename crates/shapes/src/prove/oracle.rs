@@ -12,7 +12,7 @@ use crate::ir::{Fact, Sort, Term, Var};
 use crate::run::{Number, Value};
 
 /// A solver heeds neither its budget nor the clock while it reads a query, so none has more terms.
-const LARGEST_QUERY: usize = 8000;
+const LARGEST_QUERY: usize = 20_000;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
