@@ -15,7 +15,7 @@ static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
         let text = std::fs::read_to_string(path).unwrap() + "lemma unsafe(n: int) ensures n > 0;";
         let mut sources = Sources::default();
         let file = sources.add(Source::new("fuzz.anf", text));
-        anf::compile(&sources, file).unwrap()
+        anf::compile(&mut sources, file).unwrap()
     };
     paths.filter(|path| path.extension().is_some_and(|ending| ending == "anf")).map(compile).collect()
 });

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
 
+use super::erase::Erase;
 use crate::Options;
 
 /// Proves that a program spends only the resources it was granted
@@ -40,6 +41,8 @@ pub enum Command {
     Lower(Lower),
     /// Show the contracts and invariants that were inferred, or write them into the file
     Infer(Infer),
+    /// Serve an editor over standard input and output
+    Lsp(Lsp),
 }
 
 #[derive(Args)]
@@ -131,25 +134,6 @@ pub struct Run {
 }
 
 #[derive(Args)]
-pub struct Erase {
-    /// The program, or `-` for standard input
-    pub file: PathBuf,
-    /// The language to write
-    #[arg(long, value_enum, value_name = "LANGUAGE", default_value_t = Target::Anf)]
-    pub to: Target,
-    /// Write to this file in place of standard output
-    #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
-    #[command(flatten)]
-    pub proof: Proof,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Target {
-    Anf,
-}
-
-#[derive(Args)]
 pub struct Certify {
     /// The program, or `-` for standard input
     pub file: PathBuf,
@@ -175,6 +159,15 @@ pub struct Infer {
 pub struct Lower {
     /// The program, or `-` for standard input
     pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// Does nothing: some editors always pass it
+    #[arg(long, hide = true)]
+    stdio: bool,
+    #[command(flatten)]
+    pub proof: Proof,
 }
 
 /// Reads the command line, or exits with help or with 2.

@@ -102,8 +102,8 @@ fn write(
     let mut sources = Sources::default();
     let file = sources.read(&report.path, &edited[..])?;
     let settings = Settings { dump_smt: None, ..settings.clone() };
-    let findings =
-        anf::compile(&sources, file).map(|program| verify::verify(&program, &sources, &settings));
+    let findings = anf::compile(&mut sources, file)
+        .map(|program| verify::verify(&program, &sources, &settings));
     if !findings.is_ok_and(|findings| findings.verdict() == Verdict::Verified) {
         let message = "with the inferred clauses written down the program no longer verifies";
         return Err(Diagnostic::unplaced(Code::Undecided, message)

@@ -2,6 +2,7 @@
 
 mod args;
 mod certify;
+mod erase;
 mod infer;
 mod run;
 mod run_shape;
@@ -19,7 +20,7 @@ use diagnostics::{Code, Diagnostic, FileReport, Verdict, printable, render};
 use crate::Options;
 use crate::files::{self, Language};
 use crate::pipeline::{self, Made};
-use args::{Check, Command, Erase, Format, Style, Target};
+use args::{Check, Command, Format, Style};
 use terminal::{Stream, Unwritable};
 
 const INTERNAL_ERROR: u8 = 70;
@@ -38,7 +39,8 @@ pub fn main() -> ExitCode {
             }
             Command::Run(args) => run::run(args, &style),
             Command::Infer(args) => infer::infer(args, &style),
-            Command::Erase(args) => erase(args, &style),
+            Command::Erase(args) => erase::erase(args, &style),
+            Command::Lsp(args) => Ok(lsp::serve(args.proof.options().settings)),
             Command::Certify(args) => certify::certify(args, &style),
             Command::Lower(args) => deliver(pipeline::lower(&args.file), None, false, &style),
         });
@@ -82,14 +84,6 @@ fn exit_code(reports: &[FileReport], deny_warnings: bool) -> u8 {
     let denied = deny_warnings && reports.iter().any(|report| report.findings.warnings() > 0);
     let at_best = if denied { Verdict::Failed } else { Verdict::Verified };
     FileReport::overall(reports).max(at_best).exit_code()
-}
-
-fn erase(args: &Erase, style: &Style) -> Status {
-    let output = args.output.as_deref().filter(|path| !files::is_standard_input(path));
-    let made = unless_it_replaces(&args.file, output, || match args.to {
-        Target::Anf => pipeline::erase(&args.file, &args.proof.options()),
-    });
-    deliver(made, output, args.proof.deny_warnings, style)
 }
 
 fn unless_it_replaces(

@@ -9,7 +9,7 @@ use crate::{Program, check, linear, lower, overrides};
 /// The program in `file`, or why it is none.
 ///
 /// Input that is nested as deeply as [`parser::limits`] allows needs a stack of 256 MB.
-pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnostic>> {
+pub fn compile(sources: &mut Sources, file: FileId) -> Result<Program, Vec<Diagnostic>> {
     let tree = info_span!("parse").in_scope(|| parser::anf::parse(sources[file].text(), file))?;
 
     let mut errors = Vec::new();

@@ -45,7 +45,7 @@ const SLIPS: [(&str, &str); 6] = [
 fn annotated(text: &str) -> Annotated {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.anf", text));
-    Annotated::new(anf::compile(&sources, file).expect("a program"), Default::default())
+    Annotated::new(anf::compile(&mut sources, file).expect("a program"), Default::default())
 }
 
 fn table(annotated: &Annotated) -> Table {

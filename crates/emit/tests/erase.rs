@@ -9,7 +9,7 @@ use runtime::{Machine, Options, Outcome, Script};
 fn compile(text: &str) -> Program {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.anf", text));
-    anf::compile(&sources, file).unwrap_or_else(|errors| panic!("{text}\n{errors:#?}"))
+    anf::compile(&mut sources, file).unwrap_or_else(|errors| panic!("{text}\n{errors:#?}"))
 }
 
 fn erased_text(text: &str) -> String {

@@ -58,7 +58,7 @@ fn check(args: &Args) -> Result<Vec<String>, Failure> {
     let mut sources = Sources::default();
     let program = load(&args.file, &mut sources)
         .map_err(|fault| vec![*fault])
-        .and_then(|file| anf::compile(&sources, file))
+        .and_then(|file| anf::compile(&mut sources, file))
         .map_err(|errors| no_program(&errors, &sources))?;
     if let Some(axiom) = program.axioms.first().filter(|_| args.no_axioms) {
         let place = sources.place(axiom.span);

@@ -16,7 +16,7 @@ fn compile(text: &str) -> (Program, Sources) {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("random.anf", text));
     let program =
-        anf::compile(&sources, file).unwrap_or_else(|errors| panic!("{text}\n{errors:#?}"));
+        anf::compile(&mut sources, file).unwrap_or_else(|errors| panic!("{text}\n{errors:#?}"));
     (program, sources)
 }
 

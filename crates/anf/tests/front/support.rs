@@ -6,12 +6,13 @@ use resverify_anf::*;
 pub fn try_compile(text: &str) -> Result<Program, Vec<(usize, Diagnostic)>> {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.anf", text));
+    let compiled = compile(&mut sources, file);
     let placed = |error: Diagnostic| {
         let span = error.span.expect("every error has a place");
         assert!(text.get(span.range()).is_some(), "{error:?} points outside {text}");
         (sources.position(span).line, error)
     };
-    compile(&sources, file).map_err(|errors| errors.into_iter().map(placed).collect())
+    compiled.map_err(|errors| errors.into_iter().map(placed).collect())
 }
 
 /// Also checks that the printed program compiles to the same one.

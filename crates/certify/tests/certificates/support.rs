@@ -14,7 +14,7 @@ impl Subject {
     pub fn new(text: &str) -> Option<Self> {
         let mut sources = Sources::default();
         let file = sources.add(Source::new("test.anf", text));
-        Some(Self { program: anf::compile(&sources, file).ok()?, sources })
+        Some(Self { program: anf::compile(&mut sources, file).ok()?, sources })
     }
 
     pub fn analyse(&self) -> Analysis {

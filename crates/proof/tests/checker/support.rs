@@ -7,7 +7,7 @@ use proof::Fault;
 pub fn compile(text: &str) -> Program {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.anf", text));
-    anf::compile(&sources, file).unwrap_or_else(|errors| panic!("{errors:#?}"))
+    anf::compile(&mut sources, file).unwrap_or_else(|errors| panic!("{errors:#?}"))
 }
 
 /// Checks the header followed by `lines`, which `;` may separate. A refusal comes with its line.

@@ -12,7 +12,7 @@ pub struct Compiled {
 pub fn compile(text: &str) -> Compiled {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.anf", text));
-    let program = anf::compile(&sources, file).unwrap_or_else(|errors| panic!("{errors:#?}"));
+    let program = anf::compile(&mut sources, file).unwrap_or_else(|errors| panic!("{errors:#?}"));
     Compiled { program, sources }
 }
 
