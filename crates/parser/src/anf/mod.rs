@@ -3,8 +3,8 @@
 pub mod ast;
 mod errors;
 mod grammar;
-mod lexer;
-mod token;
+pub(crate) mod lexer;
+pub(crate) mod token;
 
 use diagnostics::{Diagnostic, FileId};
 

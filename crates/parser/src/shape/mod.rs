@@ -3,7 +3,7 @@
 pub mod ast;
 mod errors;
 mod grammar;
-mod lexer;
+pub(crate) mod lexer;
 
 use diagnostics::{Diagnostic, FileId};
 
