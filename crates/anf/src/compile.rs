@@ -4,13 +4,13 @@ use diagnostics::{Diagnostic, FileId, Sources};
 use parser::limits;
 use tracing::info_span;
 
-use crate::{Program, check, linear, lower, overrides};
+use crate::{Program, check, imports, linear, lower, overrides};
 
-/// The program in `file`, or why it is none.
+/// The program in `file` and in the files that it imports, which join `sources`; or why it is none.
 ///
 /// Input that is nested as deeply as [`parser::limits`] allows needs a stack of 256 MB.
 pub fn compile(sources: &mut Sources, file: FileId) -> Result<Program, Vec<Diagnostic>> {
-    let tree = info_span!("parse").in_scope(|| parser::anf::parse(sources[file].text(), file))?;
+    let tree = info_span!("parse").in_scope(|| imports::gather(sources, file))?;
 
     let mut errors = Vec::new();
     let checked = info_span!("types").in_scope(|| check::file(&tree, &mut errors));

@@ -1,6 +1,6 @@
 //! The core language of `.anf` programs, and lowering to it. Knows no solver.
 //!
-//! [`compile`] parses a file, checks its names and types (`check`), lowers both forms to a
+//! [`compile`] parses a file and its `imports`, checks its names and types (`check`), lowers both forms to a
 //! [`Program`] (`lower`) and checks that for linearity (`linear`) and for sound overriding
 //! (`overrides`). [`print()`] is its inverse.
 
@@ -10,6 +10,7 @@ mod calls;
 mod check;
 mod class;
 mod compile;
+mod imports;
 mod ir;
 mod keys;
 mod linear;

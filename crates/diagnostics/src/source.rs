@@ -1,6 +1,8 @@
 //! Source texts and places in them.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, Range};
+use std::path::{Path, PathBuf};
 
 /// Names one of the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,6 +42,7 @@ pub struct Position {
 #[derive(Clone, Debug)]
 pub struct Source {
     pub path: String,
+    pub(crate) real_path: Option<PathBuf>,
     text: String,
     line_starts: Vec<usize>,
 }
@@ -49,7 +52,12 @@ impl Source {
         let text = text.into();
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self { path: path.into(), text, line_starts }
+        Self { path: path.into(), real_path: None, text, line_starts }
+    }
+
+    /// Where the file lies, from the root and without links. Standard input lies nowhere.
+    pub fn real_path(&self) -> Option<&Path> {
+        self.real_path.as_deref()
     }
 
     pub fn text(&self) -> &str {
@@ -70,12 +78,30 @@ impl Source {
 
 /// The files that one program is made of. The first is the one that the user named.
 #[derive(Clone, Debug, Default)]
-pub struct Sources(Vec<Source>);
+pub struct Sources {
+    files: Vec<Source>,
+    /// The files that have a real path, by that path.
+    pub(crate) loaded: BTreeMap<PathBuf, FileId>,
+    /// An editor's texts, by real path.
+    pub(crate) buffers: BTreeMap<PathBuf, String>,
+    pub(crate) missing: BTreeSet<PathBuf>,
+}
 
 impl Sources {
     pub fn add(&mut self, source: Source) -> FileId {
-        self.0.push(source);
-        FileId(self.0.len() as u32 - 1)
+        let file = FileId(self.files.len() as u32);
+        self.loaded.extend(source.real_path.clone().map(|path| (path, file)));
+        self.files.push(source);
+        file
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (FileId, &Source)> {
+        (0..).map(FileId).zip(&self.files)
+    }
+
+    /// The real paths of the files that were asked for and could not be read.
+    pub fn missing(&self) -> impl Iterator<Item = &Path> {
+        self.missing.iter().map(PathBuf::as_path)
     }
 
     pub fn position(&self, span: Span) -> Position {
@@ -98,6 +124,6 @@ impl Index<FileId> for Sources {
     type Output = Source;
 
     fn index(&self, file: FileId) -> &Source {
-        &self.0[file.0 as usize]
+        &self.files[file.0 as usize]
     }
 }

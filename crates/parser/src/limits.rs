@@ -18,6 +18,8 @@ pub const NAME_LENGTH: usize = 1_024;
 pub const PROTOCOL_SIZE: usize = 50_000;
 /// Classes in one line of descent.
 pub const INHERITANCE: usize = 256;
+/// Files in a chain of imports, beside the first.
+pub const IMPORTS: usize = 256;
 /// Errors reported for one file.
 pub const ERRORS: usize = 100;
 

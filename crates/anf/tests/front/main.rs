@@ -2,6 +2,7 @@
 
 mod cells;
 mod classes;
+mod imports;
 mod limits;
 mod linearity;
 mod lowering;

@@ -106,10 +106,10 @@ fn messages_say_what_was_expected_and_how_to_mend_it() {
 }
 
 #[test]
-fn imports_say_that_they_are_not_supported() {
-    let error = only_error("import \"a.anf\";");
+fn an_import_names_a_file() {
+    let error = only_error("import quota;");
     assert!(
-        error.code == Code::Syntax && error.message.ends_with("not supported yet"),
+        error.code == Code::Syntax && error.hint.iter().any(|it| it.contains("quota.anf")),
         "{error:?}"
     );
 }

@@ -5,7 +5,15 @@ use num_bigint::BigInt;
 
 #[derive(Debug, Default)]
 pub struct File {
+    pub imports: Vec<Import>,
     pub items: Vec<Item>,
+}
+
+/// The place is that of the string.
+#[derive(Debug)]
+pub struct Import {
+    pub path: String,
+    pub span: Span,
 }
 
 #[derive(Debug)]

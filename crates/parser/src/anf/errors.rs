@@ -19,10 +19,7 @@ pub fn explain(tokens: &Tokens, mut failures: Vec<Failure>) -> Vec<Diagnostic> {
         let follows_from_previous =
             previous.is_some_and(|at| item <= Some(at)) && tokens.starts_item(failure.at);
         previous = Some(failure.at);
-        if tokens.kind(failure.at) == Token::Import && !wants_name(failure) {
-            let span = tokens.spans[failure.at];
-            errors.push(Diagnostic::new(Code::Syntax, span, "imports are not supported yet"));
-        } else if !follows_from_previous && tokens.kind(failure.at) != Token::Unreadable {
+        if !follows_from_previous && tokens.kind(failure.at) != Token::Unreadable {
             let in_core = item.is_some_and(|at| tokens.kind(at + 1) == Token::DoubleColon);
             let mut error = unexpected(tokens, failure);
             error.hint = hint(tokens, failure, in_core);
@@ -88,6 +85,9 @@ fn hint(tokens: &Tokens, failure: &Failure, in_core: bool) -> Option<String> {
         Return if in_core => "core form returns with `ret (…)`",
         _ if before == Permits || before == Colon && wants(OpenBracket) => {
             "a protocol stands in square brackets, as in `[open read* close]`"
+        }
+        _ if before == Import && wants(Str) => {
+            "an import names a file, as in `import \"quota.anf\";`"
         }
         _ if before == Heap => "a heap clause reads `heap <= E`",
         _ if before == Const => "`const` names a cell, as in `const *p { … }`",

@@ -2,22 +2,41 @@
 
 use chumsky::prelude::*;
 
-use super::{Grammar, Rule, only_if, token, tuple, unlisted};
-use crate::anf::ast::{Body, ClauseKind, File, Function, Item, Name, Param, Signature, Spec};
-use crate::anf::token::Token;
+use super::{Grammar, Rule, one, only_if, token, tuple, unlisted};
+use crate::anf::ast::{
+    Body, ClauseKind, File, Function, Import, Item, Name, Param, Signature, Spec,
+};
+use crate::anf::token::{Token, TokenSet};
 
 impl<'t> Grammar<'t> {
     pub(super) fn file(&'t self) -> Rule<'t, File> {
         let infinity = group([Token::Use, Token::Infinity, Token::Semicolon].map(token));
         let infinity = infinity.map(|_| Item::UseInfinity).boxed();
-        let item = choice([self.function(), self.class(), self.spec(), self.axiom(), infinity])
+        let item = choice([self.function(), self.class(), self.spec(), self.axiom(), infinity]);
+        let part = (item.map(Ok).or(self.import().map(Err)))
             .labelled("an item, such as `fn`")
             .map(Some)
             .recover_with(via_parser(self.skip_item().map(|()| None)));
-        (item.repeated().collect::<Vec<_>>())
-            .then_ignore(token(Token::End))
-            .map(|items| File { items: items.into_iter().flatten().collect() })
-            .boxed()
+        let add = |mut file: File, part| {
+            match part {
+                Some(Ok(item)) => file.items.push(item),
+                Some(Err(import)) => file.imports.push(import),
+                None => {}
+            }
+            file
+        };
+        let start = empty().map(|()| File::default());
+        start.foldl(part.repeated(), add).then_ignore(token(Token::End)).boxed()
+    }
+
+    fn import(&'t self) -> Rule<'t, Import> {
+        let path = one(TokenSet::of(Token::Str), |_, at| {
+            Some(Import {
+                path: self.tokens.strings.get(&at)?.clone(),
+                span: self.tokens.spans[at],
+            })
+        });
+        path.delimited_by(token(Token::Import), token(Token::Semicolon)).boxed()
     }
 
     fn function(&'t self) -> Rule<'t, Item> {
