@@ -49,7 +49,7 @@ fn judge(text: &str) -> Option<(bool, bool)> {
     let traps = matches!(run.execute(&mut |_| ()).ok()?.0, Ending::Trapped(_));
     let settings = Settings {
         backend: Backend::Linked,
-        budget: Budget { rlimit: 4_000_000, deadline: None },
+        budget: Budget { rlimit: 4_000_000, deadline: None, stop: Default::default() },
         dump: None,
     };
     // One that does not trap has nothing to tell, so the time goes to the others.

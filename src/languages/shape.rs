@@ -1,7 +1,5 @@
 //! `.shape` files.
 
-use std::time::Instant;
-
 use diagnostics::{FileId, Findings, Sources};
 
 use crate::Options;
@@ -15,7 +13,10 @@ pub fn check(sources: &Sources, file: FileId, options: &Options) -> Findings {
 
 /// The time limit counts from this call.
 pub fn settings(options: &Options) -> shapes::Settings {
-    let verify::Settings { backend, rlimit, timeout, dump_smt, .. } = options.settings.clone();
-    let deadline = timeout.and_then(|time| Instant::now().checked_add(time));
-    shapes::Settings { backend, budget: smt::Budget { rlimit, deadline }, dump: dump_smt }
+    let all = &options.settings;
+    shapes::Settings {
+        backend: all.backend.clone(),
+        budget: all.budget(),
+        dump: all.dump_smt.clone(),
+    }
 }

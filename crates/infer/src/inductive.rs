@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anf::{Clause, FunctionId, Origin, StatementKind};
 use effects::{Annotated, Conditions, Obligation, Step};
 use logic::{Op, Term};
-use prover::{Doubt, Prover, Session, refutation};
+use prover::{Line, Prover};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -120,42 +120,26 @@ pub(crate) fn unproved(
     conditions: &Conditions,
     asked: impl Fn(&Obligation) -> bool,
 ) -> Vec<Obligation> {
-    let all =
-        || conditions.obligations().map(|(_, obligation)| obligation).filter(|each| asked(each));
-    let Some((last, _)) = conditions.obligations().filter(|(_, each)| asked(each)).last() else {
-        return Vec::new();
-    };
-    let left = sift(prover, conditions, last, &asked).unwrap_or_else(|_| all().collect());
-    left.into_iter().cloned().collect()
+    let (open, _) = sift(prover, conditions, |step| match step {
+        Step::Obligation(it) if asked(it) && is_hard(it.claim) => Some(Line::HardGoal(it.goal())),
+        Step::Obligation(it) if asked(it) => Some(Line::Goal(it.goal())),
+        _ => None,
+    });
+    let open = conditions.obligations().filter(|(at, _)| open.binary_search(at).is_ok());
+    open.map(|(_, obligation)| obligation.clone()).collect()
 }
 
-fn sift<'a>(
+/// Asks in one query what `question` makes of each step. Gives the positions of the goals that
+/// stay open, and of the probes that cannot hold.
+pub fn sift(
     prover: &Prover,
-    conditions: &'a Conditions,
-    last: usize,
-    asked: impl Fn(&Obligation) -> bool,
-) -> Result<Vec<&'a Obligation>, Doubt> {
-    let mut session = Session::new(prover)?;
-    for axiom in prover.axioms.bearing_on(conditions.formulas(), prover.specs) {
-        session.learn(axiom);
-    }
-    let mut cases = Vec::new();
-    for step in &conditions.steps[..=last] {
-        if let Step::Obligation(obligation) = step
-            && asked(obligation)
-        {
-            cases.push((obligation, session.case(refutation(obligation.goal()))?));
-        }
-        step.knowledge().into_iter().for_each(|fact| session.learn(fact));
-    }
-    let open = session.possible(cases)?;
-    let (mut hard, plain): (Vec<_>, Vec<_>) =
-        open.into_iter().partition(|(each, _)| is_hard(each.claim));
-    if !hard.is_empty() {
-        session.deepen();
-        hard = session.possible(hard.clone()).unwrap_or(hard);
-    }
-    Ok(plain.into_iter().chain(hard).map(|(obligation, _)| obligation).collect())
+    conditions: &Conditions,
+    question: impl Fn(&Step) -> Option<Line>,
+) -> (Vec<usize>, Vec<usize>) {
+    let lines = conditions.steps.iter().enumerate().flat_map(|(at, step)| {
+        question(step).into_iter().chain(step.knowledge().map(Line::Fact)).map(move |it| (at, it))
+    });
+    prover.sift(&lines.collect::<Vec<_>>())
 }
 
 /// Whether a true claim of this kind often needs the second stage.

@@ -16,6 +16,7 @@ use effects::Annotated;
 use prover::Prover;
 
 pub use heap::{Event, Leak, Survey, bounds};
+pub use inductive::sift;
 pub use minimal::readable;
 
 /// How many statements a helper may have, with those of its own helpers, and be transparent.

@@ -45,6 +45,19 @@ impl Axioms {
 
 /// The uninterpreted functions that `formulas` use, through definitions too.
 fn uninterpreted(formulas: impl IntoIterator<Item = Term>, specs: &[SpecFn]) -> BTreeSet<SpecId> {
+    let mut called = called(formulas, specs);
+    called.retain(|id| specs[id.0].body.is_none());
+    called
+}
+
+/// The functions that `formulas` use, through definitions too.
+pub(crate) fn called(
+    formulas: impl IntoIterator<Item = Term>,
+    specs: &[SpecFn],
+) -> BTreeSet<SpecId> {
+    if specs.is_empty() {
+        return BTreeSet::new();
+    }
     let mut called = BTreeSet::new();
     let mut todo: Vec<_> = formulas.into_iter().collect();
     while !todo.is_empty() {
@@ -56,6 +69,5 @@ fn uninterpreted(formulas: impl IntoIterator<Item = Term>, specs: &[SpecFn]) -> 
             }
         }
     }
-    called.retain(|id| specs[id.0].body.is_none());
     called
 }

@@ -3,8 +3,10 @@
 
 mod axioms;
 mod doubt;
+mod memory;
 mod search;
 mod session;
+mod sift;
 mod sizes;
 
 use logic::{Evaluator, SpecFn, Stuck, Term};
@@ -12,8 +14,10 @@ use smt::{Backend, Budget};
 
 pub use axioms::Axioms;
 pub use doubt::Doubt;
+pub use memory::Memory;
 pub use search::{Effort, Search};
 pub use session::Session;
+pub use sift::Line;
 pub use vcgen::{Fact, Model, Reason, refutation};
 
 #[derive(Clone, Copy)]
@@ -23,6 +27,7 @@ pub struct Prover<'a> {
     pub infinity: bool,
     pub backend: &'a Backend,
     pub budget: Budget,
+    pub memory: Option<&'a Memory>,
 }
 
 /// That `goal` holds wherever all `hypotheses` do.
@@ -51,6 +56,16 @@ impl Prover<'_> {
     }
 
     pub fn decide(&self, entailment: &Entailment) -> Decision {
+        let facts = entailment.hypotheses.iter().copied().map(Line::Fact);
+        let lines: Vec<_> = facts.chain([Line::Goal(entailment.goal)]).collect();
+        match self.recall(&lines, || self.counterexample(entailment)) {
+            Ok(None) => Decision::Proved,
+            Ok(Some(model)) => Decision::Refuted(model),
+            Err(doubt) => Decision::Undecided(doubt),
+        }
+    }
+
+    fn counterexample(&self, entailment: &Entailment) -> Result<Option<Model>, Doubt> {
         let violated = entailment.violated();
         let mut stuck = None;
         let is_real = |model: &Model| {
@@ -58,11 +73,23 @@ impl Prover<'_> {
             (truth == Ok(true)).then(|| model.clone())
         };
         match self.search(&entailment.question(), Effort::Full, is_real) {
-            Search::Impossible(_) => Decision::Proved,
-            Search::Found(model) => Decision::Refuted(model),
-            Search::Abandoned(doubt) => Decision::Undecided(doubt),
-            Search::Exhausted => Decision::Undecided(Doubt::about(violated, stuck, self.specs)),
+            Search::Impossible(_) => Ok(None),
+            Search::Found(model) => Ok(Some(model)),
+            Search::Abandoned(doubt) => Err(doubt),
+            Search::Exhausted => Err(Doubt::about(violated, stuck, self.specs)),
         }
+    }
+
+    /// Whether a brief search shows that `formulas` contradict each other.
+    pub fn cannot_hold(&self, formulas: &[Term]) -> bool {
+        let all = Term::all(formulas.iter().copied());
+        let is_real = |model: &_| (self.evaluate(all, model) == Ok(true)).then_some(());
+        let search = || match self.search(formulas, Effort::Brief, is_real) {
+            Search::Impossible(_) => Ok(true),
+            Search::Found(()) | Search::Exhausted => Ok(false),
+            Search::Abandoned(doubt) => Err(doubt),
+        };
+        !formulas.is_empty() && self.recall(&[Line::Probe(all)], search) == Ok(true)
     }
 
     pub fn evaluate(&self, formula: Term, model: &Model) -> Result<bool, Stuck> {

@@ -68,6 +68,17 @@ pub fn check(
     settings: &Settings,
     progress: &dyn Fn(Progress),
 ) -> Checked {
+    check_until(sources, file, settings, progress, &|| false)
+}
+
+/// The same, and ends as at the time limit once `is_stopped` says so.
+pub fn check_until(
+    sources: &Sources,
+    file: FileId,
+    settings: &Settings,
+    progress: &dyn Fn(Progress),
+    is_stopped: &dyn Fn() -> bool,
+) -> Checked {
     let deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     let program = match Program::compile(sources, file) {
         Ok(program) => program,
@@ -79,7 +90,8 @@ pub fn check(
 
     let tell = |property, states, objects| progress(Progress { property, states, objects });
     let progress = &|states, objects| tell(None, states, objects);
-    let budget = Budget { states: settings.states, bytes: MOST_BYTES, deadline, progress };
+    let is_late = &|| is_stopped() || deadline.is_some_and(|end| Instant::now() >= end);
+    let budget = Budget { states: settings.states, bytes: MOST_BYTES, is_late, progress };
     let survey = Survey::of(&mut space, budget);
     let writes = survey.nil_writes.iter().map(|(&act, run)| reporter.nil_write(act, run));
     let mut findings = Findings::from(writes.collect::<Vec<_>>());

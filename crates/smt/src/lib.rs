@@ -7,6 +7,7 @@ mod evidence;
 mod linked;
 mod outside;
 mod script;
+mod stop;
 mod vocabulary;
 
 use std::fmt;
@@ -17,8 +18,9 @@ use logic::{BigInt, Term};
 pub use evidence::Evidence;
 pub use linked::in_fresh_context;
 pub use script::Script;
+pub use stop::Stop;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Backend {
     #[default]
     Linked,
@@ -32,6 +34,7 @@ pub struct Budget {
     /// In the solver's own units of work, which do not depend on the machine or its load.
     pub rlimit: u64,
     pub deadline: Option<Instant>,
+    pub stop: Stop,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +89,8 @@ impl Budget {
     /// An error once the deadline has passed.
     pub fn time_left(&self) -> Result<Option<Duration>, Failure> {
         let left = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-        if left.is_some_and(|left| left.is_zero()) { Err(Failure::OutOfTime) } else { Ok(left) }
+        let is_over = self.stop.is_stopped() || left.is_some_and(|left| left.is_zero());
+        if is_over { Err(Failure::OutOfTime) } else { Ok(left) }
     }
 
     /// Reads the reason that a solver gives for `unknown`.

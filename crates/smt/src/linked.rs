@@ -95,9 +95,12 @@ impl Linked {
             api.set(c"timeout", Setting::Count(millis))?;
         }
         // SAFETY: `assumptions` keeps the expressions alive, and `raw` has the stated length.
-        let answer = unsafe {
+        let check = || unsafe {
             Z3_solver_check_assumptions(api.raw(), api.solver, raw.len() as c_uint, raw.as_ptr())
         };
+        let busy = Busy(api.raw(), api.solver);
+        let answer = self.budget.stop.during(Box::new(move || busy.interrupt()), check);
+        let answer = answer.ok_or(Failure::OutOfTime)?;
         api.no_error()?;
         match answer {
             Z3_L_FALSE => Ok(Answer::Unsatisfiable),
@@ -141,6 +144,19 @@ impl Solver for Linked {
             Z3_model_dec_ref(api.raw(), model);
             values
         }
+    }
+}
+
+/// A solver, for as long as one of its checks lasts.
+struct Busy(Z3_context, Z3_solver);
+
+// SAFETY: all that it does is to interrupt, which Z3 allows from any thread.
+unsafe impl Send for Busy {}
+
+impl Busy {
+    fn interrupt(&self) {
+        // SAFETY: `Stop::during` drops this before the check returns, so both are alive.
+        unsafe { Z3_solver_interrupt(self.0, self.1) }
     }
 }
 

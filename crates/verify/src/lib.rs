@@ -6,6 +6,7 @@ mod explain;
 mod heap;
 mod judge;
 mod pool;
+mod progress;
 mod protocols;
 mod suggestions;
 mod sweep;
@@ -14,7 +15,8 @@ mod witness;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use anf::Program;
@@ -24,10 +26,12 @@ use infer::{Inlining, Survey};
 use prover::{Axioms, Prover};
 use rayon::prelude::*;
 use runtime::Machine;
-use smt::{Backend, Budget};
+use smt::{Backend, Budget, Stop};
 use tracing::info_span;
 
 pub use pool::{reproducibly, with_workers};
+pub use progress::Progress;
+pub use prover::Memory;
 pub use suggestions::Suggestion;
 
 #[derive(Clone, Debug)]
@@ -40,6 +44,11 @@ pub struct Settings {
     pub jobs: Option<NonZeroUsize>,
     pub dump_smt: Option<PathBuf>,
     pub dump_proofs: Option<PathBuf>,
+    /// Answers to keep from one check to the next. They change no finding.
+    pub memory: Option<Arc<Memory>>,
+    /// Ends the check as the time limit does.
+    pub stop: Stop,
+    pub progress: Option<Progress>,
 }
 
 impl Default for Settings {
@@ -51,20 +60,29 @@ impl Default for Settings {
             jobs: None,
             dump_smt: None,
             dump_proofs: None,
+            memory: None,
+            stop: Stop::default(),
+            progress: None,
         }
     }
 }
 
 impl Settings {
     /// The time limit runs from now.
-    pub fn prover<'a>(&'a self, program: &'a Program, axioms: &'a Axioms) -> Prover<'a> {
+    pub fn budget(&self) -> Budget {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Budget { rlimit: self.rlimit, deadline, stop: self.stop }
+    }
+
+    /// The time limit runs from now.
+    pub fn prover<'a>(&'a self, program: &'a Program, axioms: &'a Axioms) -> Prover<'a> {
         Prover {
             specs: &program.specs,
             axioms,
             infinity: program.infinity,
             backend: &self.backend,
-            budget: Budget { rlimit: self.rlimit, deadline },
+            budget: self.budget(),
+            memory: self.memory.as_deref(),
         }
     }
 }
@@ -101,11 +119,23 @@ impl<'a> Task<'a> {
         }
     }
 
-    fn findings(&self, contradiction: Option<&Diagnostic>) -> Findings {
+    fn findings(
+        &self,
+        contradiction: Option<&Diagnostic>,
+        progress: Option<&Progress>,
+    ) -> Findings {
         let sweeps: Vec<_> = info_span!("prove").in_scope(|| {
             let ids: Vec<_> = self.annotated.checked().collect();
             let phase = tracing::Span::current();
-            ids.into_par_iter().map(|id| phase.in_scope(|| sweep::sweep(self, id))).collect()
+            let done = AtomicUsize::new(0);
+            let count = |_: &_| {
+                let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+                progress.inspect(|progress| progress.show(done, ids.len()));
+            };
+            ids.par_iter()
+                .map(|&id| phase.in_scope(|| sweep::sweep(self, id)))
+                .inspect(count)
+                .collect()
         });
         let mut findings = info_span!("judge").in_scope(|| judge::judge(self, &sweeps));
         match contradiction {
@@ -134,13 +164,14 @@ pub struct Analysis {
 }
 
 pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Analysis {
+    settings.memory.iter().for_each(|memory| memory.start_check());
     let counted = &effects::heap::counted(program);
     with_prover(counted, settings, |prover, contradiction| {
         let survey = Survey::new(counted, &prover);
         let attempt = |inlining| {
             let annotated = infer::infer(counted, &prover, &survey, inlining);
             let task = Task::new(program, &annotated, sources, prover);
-            let mut findings = task.findings(contradiction);
+            let mut findings = task.findings(contradiction, settings.progress.as_ref());
             heap::report(&task, &survey, &mut findings);
             Analysis { findings, annotated, protocols: Default::default() }
         };

@@ -4,9 +4,9 @@ use anf::FunctionId;
 use diagnostics::{Code, Span};
 use effects::{Conditions, Obligation, Step};
 use logic::Term;
-use prover::{Decision, Doubt, Entailment, Model, Prover, Session, refutation};
+use prover::{Decision, Doubt, Entailment, Line, Model, Prover};
 use smt::Failure;
-use tracing::{debug_span, info_span};
+use tracing::info_span;
 
 use crate::witness::{self, Place, Witness};
 use crate::{Task, blame, pool};
@@ -45,8 +45,7 @@ pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
     conditions
         .steps
         .pop_if(|last| matches!(last, Step::Obligation(it) if it.code == Code::HeapUnbounded));
-    let all = || (conditions.obligations().map(|(at, _)| at).collect(), Vec::new());
-    let (left, dead) = together(task, &conditions).unwrap_or_else(|_| all());
+    let (left, dead) = together(task, &conditions);
     let open =
         if left.is_empty() { Vec::new() } else { singly(task, function, &conditions, &left) };
     Sweep { function, dead: if open.is_empty() { dead } else { Vec::new() }, conditions, open }
@@ -63,41 +62,26 @@ pub(crate) fn entailment(
 
 /// The positions of the obligations that the first, cheap query does not prove.
 pub(crate) fn unsettled(task: &Task, conditions: &Conditions) -> Vec<usize> {
-    together(task, conditions)
-        .map_or_else(|_| conditions.obligations().map(|(at, _)| at).collect(), |(left, _)| left)
+    together(task, conditions).0
 }
 
-type Remains = (Vec<usize>, Vec<(Term, Span)>);
-
 /// The positions of the obligations that one query does not settle, and the dead probes.
-fn together(task: &Task, conditions: &Conditions) -> Result<Remains, Doubt> {
+fn together(task: &Task, conditions: &Conditions) -> (Vec<usize>, Vec<(Term, Span)>) {
     let is_plain =
         |step: &Step| matches!(step, Step::Probe { guard, .. } if guard.as_bool() == Some(true));
     if conditions.steps.iter().all(is_plain) {
-        return Ok(Remains::default());
+        return Default::default();
     }
-    let prover = &task.prover;
-    let mut session = Session::new(prover)?;
-    for axiom in prover.axioms.bearing_on(conditions.formulas(), prover.specs) {
-        session.learn(axiom);
-    }
-    let (mut goals, mut probes) = (Vec::new(), Vec::new());
-    for (at, step) in conditions.steps.iter().enumerate() {
-        match step {
-            Step::Obligation(obligation) => {
-                let line = task.sources.position(obligation.span).line;
-                let _span = debug_span!("obligation", code = %obligation.code, line).entered();
-                goals.push((at, session.case(refutation(obligation.goal()))?));
-            }
-            Step::Probe { guard, span } => probes.push(((*guard, *span), session.case(*guard)?)),
-            Step::Fact(_) | Step::Input { .. } => {}
-        }
-        step.knowledge().into_iter().for_each(|fact| session.learn(fact));
-    }
-    let left = session.possible(goals)?;
-    // A warning is not worth a verdict, so trouble here only means that there is none.
-    let dead = session.impossible(probes).unwrap_or_default();
-    Ok((left.into_iter().map(|(at, _)| at).collect(), dead))
+    let (left, dead) = infer::sift(&task.prover, conditions, |step| match step {
+        Step::Obligation(obligation) => Some(Line::Goal(obligation.goal())),
+        Step::Probe { guard, .. } => Some(Line::Probe(*guard)),
+        Step::Fact(_) | Step::Input { .. } => None,
+    });
+    let probe = |at: usize| match conditions.steps[at] {
+        Step::Probe { guard, span } => Some((guard, span)),
+        _ => None,
+    };
+    (left, dead.into_iter().filter_map(probe).collect())
 }
 
 /// Random runs go first: they cost little, and a solver is slowest on what is false.

@@ -4,7 +4,7 @@ use anf::{Body, Function, Program};
 use diagnostics::{Code, Diagnostic, Span};
 use effects::Conditions;
 use logic::{Op, Term};
-use prover::{Effort, Prover, Search};
+use prover::Prover;
 use rayon::prelude::*;
 
 use crate::Task;
@@ -18,7 +18,8 @@ pub(crate) fn contradictory_axioms(program: &Program, prover: &Prover) -> Option
         first.span,
         "the axioms cannot all hold, so anything follows",
     );
-    cannot_hold(prover, &formulas)
+    prover
+        .cannot_hold(&formulas)
         .then(|| warning.hint("check that they do not contradict each other"))
 }
 
@@ -84,17 +85,9 @@ fn is_vacuous(task: &Task, function: &Function, sweep: &Sweep) -> bool {
 }
 
 fn starts_dead(prover: &Prover, conditions: &Conditions, steps: usize) -> bool {
-    cannot_hold(
-        prover,
+    prover.cannot_hold(
         &prover.entailment(conditions.knowledge_before(steps), Term::bool(false)).hypotheses,
     )
-}
-
-fn cannot_hold(prover: &Prover, formulas: &[Term]) -> bool {
-    let all = Term::all(formulas.iter().copied());
-    let is_real = |model: &_| (prover.evaluate(all, model) == Ok(true)).then_some(());
-    !formulas.is_empty()
-        && matches!(prover.search(formulas, Effort::Brief, is_real), Search::Impossible(_))
 }
 
 /// Leaves out the probes that are dead because they lie inside a dead one.

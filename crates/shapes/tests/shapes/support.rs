@@ -15,7 +15,7 @@ pub const LIST: &str = "list { \
 pub fn settings() -> Settings {
     Settings {
         backend: Backend::Linked,
-        budget: Budget { rlimit: 4_000_000, deadline: None },
+        budget: Budget { rlimit: 4_000_000, deadline: None, stop: Default::default() },
         dump: None,
     }
 }

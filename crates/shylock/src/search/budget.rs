@@ -1,7 +1,5 @@
 //! What one search may spend.
 
-use std::time::Instant;
-
 use crate::ltl::TooLarge;
 
 /// Why a search stopped early.
@@ -24,7 +22,7 @@ pub struct Budget<'a> {
     pub states: usize,
     /// For the tables of the search. Offsets within them have 32 bits, so this stays below 4 GiB.
     pub bytes: usize,
-    pub deadline: Option<Instant>,
+    pub is_late: &'a dyn Fn() -> bool,
     /// Is told now and then how many states there are, and how many objects they have by now.
     pub progress: &'a dyn Fn(usize, usize),
 }
@@ -38,7 +36,7 @@ impl Budget<'_> {
     pub fn check(&self, bytes: usize) -> Result<(), Limit> {
         if bytes > self.bytes {
             Err(Limit::Bytes(self.bytes))
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if (self.is_late)() {
             Err(Limit::Time)
         } else {
             Ok(())
