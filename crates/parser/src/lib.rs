@@ -1,6 +1,7 @@
 //! Text to syntax trees, with one module for each language. Knows nothing of meaning.
 
 pub mod anf;
+pub mod format;
 pub mod limits;
 pub mod shape;
 pub mod shy;

@@ -2,7 +2,7 @@
 
 pub mod ast;
 mod errors;
-mod grammar;
+pub(crate) mod grammar;
 pub(crate) mod lexer;
 pub(crate) mod token;
 

@@ -23,7 +23,7 @@ use super::lexer::Tokens;
 use super::token::{Token, TokenSet};
 use crate::limits;
 
-pub use operators::is_infix;
+pub use operators::{infix, is_infix};
 
 /// A place where the grammar could not go on, and what would have let it.
 #[derive(Clone, Copy, Debug)]
