@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 
+use crate::encoding::Saved;
+use crate::typography::Notation;
 use crate::{Code, Diagnostic, FileId, Source, Sources, Span};
 
 /// The name under which standard input is reported.
@@ -48,7 +50,8 @@ impl Sources {
         })
     }
 
-    /// Adds a text in UTF-8, or in UTF-16 with a byte order mark. Every line break becomes `\n`.
+    /// Adds a text in UTF-8 or UTF-16, or with comments in Windows-1252. Every line break becomes
+    /// `\n`.
     pub fn read(&mut self, name: &str, reader: impl Read) -> Loaded {
         let bytes = contents(reader).map_err(|error| unreadable(name, &error))?;
         self.decode(name, None, &bytes)
@@ -71,8 +74,12 @@ impl Sources {
             let message = format!("`{name}` is larger than {} MiB", LARGEST_FILE >> 20);
             return Err(Diagnostic::unplaced(Code::Limit, message).into());
         }
-        let (text, fault) = decode(bytes);
-        let mut text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let is_toml = Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
+        let notation = if is_toml { Notation::Toml } else { Notation::Slashes };
+        let (mut text, fault) = Saved::new(bytes).text(notation);
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
         let start = text.len();
         text.extend(fault.as_ref().map(|_| char::REPLACEMENT_CHARACTER));
         let place = start..text.len();
@@ -127,34 +134,4 @@ impl Diagnostic {
 
 fn unreadable(name: &str, error: &io::Error) -> Box<Diagnostic> {
     Diagnostic::io("read", name, error).into()
-}
-
-/// The text as far as it can be decoded, and what stopped that.
-pub(crate) fn decode(bytes: &[u8]) -> (String, Option<String>) {
-    let refuse = |why: &str| (String::new(), Some(why.to_owned()));
-    match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => refuse("the file is in UTF-32"),
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0, ..] | [_, 0, ..] => refuse("the file is binary, or UTF-16 without a byte order mark"),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => utf8(rest),
-    }
-}
-
-fn utf8(bytes: &[u8]) -> (String, Option<String>) {
-    let Some(chunk) = bytes.utf8_chunks().next() else { return (String::new(), None) };
-    let fault = chunk.invalid().first().map(|byte| format!("the byte 0x{byte:02X} is not UTF-8"));
-    (chunk.valid().to_owned(), fault)
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, Option<String>) {
-    let (pairs, rest) = bytes.as_chunks();
-    let mut text = String::new();
-    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        let Ok(character) = decoded else {
-            return (text, Some("half of a UTF-16 surrogate pair stands alone".into()));
-        };
-        text.push(character);
-    }
-    (text, rest.first().map(|_| "the file ends inside a UTF-16 character".into()))
 }

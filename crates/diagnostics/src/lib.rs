@@ -2,19 +2,19 @@
 
 mod code;
 mod diagnostic;
+mod encoding;
 mod escape;
 mod input;
-mod insertion;
 mod output;
 pub mod render;
 mod report;
 mod source;
+pub mod typography;
 
 pub use code::{Code, Severity, Verdict};
 pub use diagnostic::{Counterexample, Diagnostic, Label, Replay};
 pub use escape::{printable, printable_json};
 pub use input::STANDARD_INPUT;
-pub use insertion::insert;
-pub use output::write_atomically;
+pub use output::{insert, saved_like, write_atomically};
 pub use report::{FileReport, Findings, Item};
 pub use source::{FileId, Position, Source, Sources, Span};

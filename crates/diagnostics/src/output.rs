@@ -1,8 +1,60 @@
-//! Writes files so that a failure never leaves half of one.
+//! Writes files in the way that they were saved, and so that a failure never leaves half of one.
 
+use std::collections::{HashMap, VecDeque};
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+
+use crate::encoding::Saved;
+
+/// `text`, whose lines end in `\n`, with the encoding, the byte order mark and the line breaks of
+/// `file`. The characters of `file` that are in a legacy code page get their bytes back.
+pub fn saved_like(file: &[u8], text: &str) -> Vec<u8> {
+    let saved = Saved::new(file);
+    let mut spellings = HashMap::<char, VecDeque<&[u8]>>::new();
+    for letter in saved.letters().filter(|letter| !letter.value.is_ascii()) {
+        spellings.entry(letter.value).or_default().push_back(letter.bytes);
+    }
+    let mut bytes = saved.mark.to_vec();
+    for c in text.replace('\n', line_break(&saved)).chars() {
+        match spellings.get_mut(&c).and_then(VecDeque::pop_front) {
+            Some(spelling) => bytes.extend(spelling),
+            None => saved.encode(c, &mut bytes),
+        }
+    }
+    bytes
+}
+
+/// `file` with each text inserted at its offset into the file's [`Source`](crate::Source), in the
+/// file's own encoding and with its own line breaks. No other byte changes. The offsets ascend.
+pub fn insert(file: &[u8], insertions: &[(usize, String)]) -> Vec<u8> {
+    let saved = Saved::new(file);
+    let (mut bytes, line_break) = (saved.mark.to_vec(), line_break(&saved));
+    let (mut pending, mut offset, mut previous) = (insertions.iter().peekable(), 0, None);
+    for letter in saved.letters().map(Some).chain([None]) {
+        let next = letter.map(|letter| letter.value);
+        // The source has one character for CRLF.
+        if (previous, next) != (Some('\r'), Some('\n')) {
+            while let Some((_, new)) = pending.next_if(|(at, _)| *at <= offset) {
+                new.replace('\n', line_break).chars().for_each(|c| saved.encode(c, &mut bytes));
+            }
+            offset += next.map_or(0, char::len_utf8);
+        }
+        bytes.extend(letter.iter().flat_map(|letter| letter.bytes));
+        previous = next;
+    }
+    bytes
+}
+
+/// How the first line ends.
+fn line_break(saved: &Saved) -> &'static str {
+    let mut rest = saved.letters().map(|it| it.value).skip_while(|c| !matches!(c, '\r' | '\n'));
+    match (rest.next(), rest.next()) {
+        (Some('\r'), Some('\n')) => "\r\n",
+        (Some('\r'), _) => "\r",
+        _ => "\n",
+    }
+}
 
 /// Replaces the contents of `path` in one step, keeping its permissions and following symbolic
 /// links. A device, a pipe or an open stream such as `/dev/stdout` is simply written to.

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, Range};
 use std::path::{Path, PathBuf};
 
+use crate::typography::is_invisible;
+
 /// Names one of the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -31,7 +33,7 @@ impl Span {
     }
 }
 
-/// A line and a column in characters, both counted from 1.
+/// A line and a column in characters, both counted from 1. Invisible characters do not count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub line: usize,
@@ -72,7 +74,7 @@ impl Source {
     pub fn position(&self, offset: usize) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let before = self.text.get(self.line_starts[line - 1]..offset).unwrap_or_default();
-        Position { line, column: before.chars().count() + 1 }
+        Position { line, column: before.chars().filter(|&c| !is_invisible(c)).count() + 1 }
     }
 }
 

@@ -31,7 +31,7 @@ fn anything_else_is_an_encoding_error_with_its_place() {
         (b"\xff\xfea\0\n\0\x00\xd8b\0", "a:2:1"),
         (b"\xff\xfea\0b", "a:1:2"),
         (b"\xff\xfe\0\0a\0\0\0", "a:1:1"),
-        (b"f\0n\0", "a:1:1"),
+        (b"f\0\0\0n\0\0\0", "a:1:1"),
     ];
     for (bytes, place) in cases {
         let mut sources = Sources::default();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use diagnostics::typography::{Notation, plain};
 use diagnostics::{Code, Diagnostic, FileId, Sources, Span};
 use logic::{Bag, Int, Text};
 use serde::Deserialize;
@@ -52,7 +53,9 @@ struct Quota {
 
 impl Quotas {
     pub fn parse(sources: &Sources, file: FileId) -> Result<Self, Box<Diagnostic>> {
-        let parsed: PolicyFile = toml::from_str(sources[file].text()).map_err(|error| {
+        let text = sources[file].text();
+        let parsed = toml::from_str(text).or_else(|_| toml::from_str(&plain(text, Notation::Toml)));
+        let parsed: PolicyFile = parsed.map_err(|error| {
             let span = Span::new(file, error.span().unwrap_or_default());
             let message = error.message().replace("expected u64", "expected a count");
             Diagnostic::new(Code::Syntax, span, message).hint(FORMAT)
