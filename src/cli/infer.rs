@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diagnostics::{Code, Diagnostic, FileReport, Sources, Verdict, printable, render};
+use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Verdict, printable, render};
 use serde_json::{Value as Json, json};
 use verify::{Settings, Suggestion};
 
@@ -22,7 +22,7 @@ pub fn infer(flags: &Infer, style: &Style) -> Status {
     }
     let mut written = false;
     if flags.write && report.findings.verdict() == Verdict::Verified {
-        match write(&flags.file, &report, &suggestions, &settings) {
+        match write(&flags.file, &report.sources, &suggestions, &settings) {
             Ok(changed) => written = changed,
             Err(fault) => report.findings.diagnostics.push(*fault),
         }
@@ -71,6 +71,7 @@ fn as_json(suggestion: &Suggestion, sources: &Sources) -> Json {
     json!({
         "item": suggestion.item,
         "kind": if suggestion.is_loop { "loop" } else { "function" },
+        "path": sources[suggestion.about.file].path,
         "line": place.line,
         "column": place.column,
         "clauses": suggestion.clauses,
@@ -79,10 +80,11 @@ fn as_json(suggestion: &Suggestion, sources: &Sources) -> Json {
     })
 }
 
-/// Whether there was anything to write. The file changes only if what it becomes verifies.
+/// Whether there was anything to write. Files change only if the program that they become
+/// verifies.
 fn write(
     path: &Path,
-    report: &FileReport,
+    sources: &Sources,
     suggestions: &[Suggestion],
     settings: &Settings,
 ) -> Result<bool, Box<Diagnostic>> {
@@ -91,43 +93,60 @@ fn write(
             .hint("name one in place of `-`")
             .into());
     }
-    let text = report.sources[diagnostics::FileId::default()].text();
-    let mut insertions: Vec<_> =
-        suggestions.iter().flat_map(|each| insertions(each, text)).collect();
-    insertions.sort_by_key(|(offset, _)| *offset);
-    if insertions.is_empty() {
+    let (mut edits, mut edited) = (Vec::new(), Sources::default());
+    for (file, source) in sources.iter() {
+        let here = suggestions.iter().filter(|each| each.about.file == file);
+        let mut insertions: Vec<_> =
+            here.flat_map(|each| insertions(each, source.text())).collect();
+        insertions.sort_by_key(|(offset, _)| *offset);
+        let Some(real_path) = source.real_path().filter(|_| !insertions.is_empty()) else {
+            continue;
+        };
+        let bytes = diagnostics::insert(&unchanged(real_path, source)?, &insertions);
+        edited.set_buffer(real_path, decoded(source, &bytes)?);
+        edits.push((real_path, bytes));
+    }
+    if edits.is_empty() {
         return Ok(false);
     }
-    let edited = diagnostics::insert(&unchanged(path, text)?, &insertions);
-    let mut sources = Sources::default();
-    let file = sources.read(&report.path, &edited[..])?;
+    let file = edited.load(path).map_err(|_| changed(&sources[FileId::default()]))?;
     let settings = Settings { dump_smt: None, ..settings.clone() };
-    let findings = anf::compile(&mut sources, file)
-        .map(|program| verify::verify(&program, &sources, &settings));
+    let findings =
+        anf::compile(&mut edited, file).map(|program| verify::verify(&program, &edited, &settings));
     if !findings.is_ok_and(|findings| findings.verdict() == Verdict::Verified) {
         let message = "with the inferred clauses written down the program no longer verifies";
         return Err(Diagnostic::unplaced(Code::Undecided, message)
             .hint("it verifies as it is")
             .into());
     }
-    unchanged(path, text)?;
-    diagnostics::write_atomically(path, edited)
-        .map_err(|error| Diagnostic::io("write", &report.path, &error))?;
+    for (_, source) in sources.iter() {
+        source.real_path().map(|path| unchanged(path, source)).transpose()?;
+    }
+    diagnostics::write_together(&edits)
+        .map_err(|(path, error)| Diagnostic::io("write", &files::name(path), &error))?;
     Ok(true)
 }
 
-/// The bytes of the file, unless someone has edited it since `text` was read from it.
-fn unchanged(path: &Path, text: &str) -> Result<Vec<u8>, Box<Diagnostic>> {
-    let name = files::name(path);
-    let bytes = std::fs::read(path).map_err(|error| Diagnostic::io("read", &name, &error))?;
-    let mut sources = Sources::default();
-    let file = sources.read(&name, &bytes[..])?;
-    if sources[file].text() != text {
-        return Err(Diagnostic::unplaced(Code::Io, format!("`{name}` has changed meanwhile"))
-            .hint("run the command again")
-            .into());
+/// The bytes of the file, unless someone has edited it since `source` was read from it.
+fn unchanged(path: &Path, source: &Source) -> Result<Vec<u8>, Box<Diagnostic>> {
+    let name = &source.path;
+    let bytes = std::fs::read(path).map_err(|error| Diagnostic::io("read", name, &error))?;
+    if decoded(source, &bytes)? != source.text() {
+        return Err(changed(source));
     }
     Ok(bytes)
+}
+
+/// The text of `bytes`, which are a later state of `source`.
+fn decoded(source: &Source, bytes: &[u8]) -> Result<String, Box<Diagnostic>> {
+    let mut sources = Sources::default();
+    let file = sources.read(&source.path, bytes).map_err(|_| changed(source))?;
+    Ok(sources[file].text().into())
+}
+
+fn changed(source: &Source) -> Box<Diagnostic> {
+    let message = format!("`{}` has changed meanwhile", source.path);
+    Diagnostic::unplaced(Code::Io, message).hint("run the command again").into()
 }
 
 /// Each clause gets a line of its own, and so does a `{` that follows.
@@ -137,7 +156,9 @@ fn insertions(suggestion: &Suggestion, text: &str) -> Vec<(usize, String)> {
         return Vec::new();
     };
     let line = text[..suggestion.about.start].rsplit('\n').next().unwrap_or_default();
-    let indent = &line[..line.len() - line.trim_start().len()];
+    // Plain blanks, since others may be in a code page.
+    let indent = line.chars().take_while(|c| c.is_whitespace());
+    let indent: String = indent.map(|c| if c == '\t' { c } else { ' ' }).collect();
     let clauses: String =
         suggestion.clauses.iter().map(|clause| format!("\n{indent}  {clause}")).collect();
     match clauses.rsplit_once(' ') {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use diagnostics::typography::{Notation, plain};
 use diagnostics::{
     Code, Diagnostic, FileReport, Verdict, printable, printable_json, render, write_atomically,
 };
@@ -94,7 +95,7 @@ fn arguments(text: &str) -> Result<Vec<Argument>, Box<Diagnostic>> {
         Json::Number(n) => n.to_string().parse().ok().map(Some),
         _ => None,
     };
-    let json = serde_json::from_str::<Vec<Json>>(text).ok();
+    let json = serde_json::from_str::<Vec<Json>>(&plain(text, Notation::Slashes)).ok();
     json.and_then(|all| all.iter().map(argument).collect()).ok_or_else(|| {
         let fault =
             Diagnostic::unplaced(Code::Type, "`--args` takes an array of integers and nulls");

@@ -36,18 +36,26 @@ impl Gatherer<'_> {
             Ok(tree) => tree,
             Err(errors) => return self.errors.extend(errors),
         };
+        self.whole.size += tree.size;
         self.chain.push(file);
         for import in &tree.imports {
-            if self.errors.len() >= limits::ERRORS {
+            if self.errors.len() >= limits::ERRORS || self.is_past_a_limit() {
                 break;
             }
             match self.load(import) {
                 Ok(imported) => self.visit(imported),
                 Err(error) => self.refuse(import, *error),
             }
+            if self.whole.size > limits::TOKENS && !self.is_past_a_limit() {
+                self.errors.push(limits::exceeded(import.span, limits::TOKENS, limits::TOKENS_ARE));
+            }
         }
         self.chain.pop();
         self.whole.items.extend(tree.items);
+    }
+
+    fn is_past_a_limit(&self) -> bool {
+        self.errors.last().is_some_and(|error| error.code == Code::Limit)
     }
 
     fn refuse(&mut self, import: &Import, mut error: Diagnostic) {

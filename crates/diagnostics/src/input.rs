@@ -43,11 +43,17 @@ impl Sources {
         }
         let name = Some(without_dots(&beside(given))).filter(|name| real_path(name) == real);
         let name = name.as_ref().unwrap_or(&real).display().to_string();
-        self.open(&name, real, || match target.metadata()? {
+        let file = self.open(&name, real, || match target.metadata()? {
             found if found.is_file() => File::open(&target),
             found if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
             _ => Err(io::Error::other("it is a pipe or a device, not a file")),
-        })
+        })?;
+        if self.size as u64 > LARGEST_FILE {
+            let message =
+                format!("with `{name}` the program is larger than {} MiB", LARGEST_FILE >> 20);
+            return Err(Diagnostic::unplaced(Code::Limit, message).into());
+        }
+        Ok(file)
     }
 
     /// Adds a text in UTF-8 or UTF-16, or with comments in Windows-1252. Every line break becomes

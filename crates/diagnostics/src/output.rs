@@ -5,6 +5,8 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::TempPath;
+
 use crate::encoding::Saved;
 
 /// `text`, whose lines end in `\n`, with the encoding, the byte order mark and the line breaks of
@@ -59,30 +61,57 @@ fn line_break(saved: &Saved) -> &'static str {
 /// Replaces the contents of `path` in one step, keeping its permissions and following symbolic
 /// links. A device, a pipe or an open stream such as `/dev/stdout` is simply written to.
 pub fn write_atomically(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> io::Result<()> {
-    let (path, bytes) = (path.as_ref(), bytes.as_ref());
-    let existing = match fs::metadata(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => None,
-        found => Some(found?),
-    };
-    let target = follow_links(path)?.filter(|_| existing.as_ref().is_none_or(|it| it.is_file()));
-    let Some(target) = target else {
-        return OpenOptions::new().append(true).open(path)?.write_all(bytes);
-    };
-    if existing.as_ref().is_some_and(|old| old.permissions().readonly()) {
-        return Err(ErrorKind::PermissionDenied.into());
+    Draft::new(path.as_ref(), bytes.as_ref())?.publish()
+}
+
+/// As [`write_atomically`], but no file is replaced until the new contents of all are on the disk.
+pub fn write_together<'a>(files: &[(&'a Path, Vec<u8>)]) -> Result<(), (&'a Path, io::Error)> {
+    let drafts =
+        files.iter().map(|(path, bytes)| Draft::new(path, bytes).map_err(|it| (*path, it)));
+    let drafts = drafts.collect::<Result<Vec<_>, _>>()?;
+    let mut all = drafts.into_iter().zip(files);
+    all.try_for_each(|(draft, (path, _))| draft.publish().map_err(|error| (*path, error)))
+}
+
+enum Draft<'a> {
+    File { written: TempPath, target: PathBuf },
+    Stream { path: &'a Path, bytes: &'a [u8] },
+}
+
+impl<'a> Draft<'a> {
+    fn new(path: &'a Path, bytes: &'a [u8]) -> io::Result<Self> {
+        let existing = match fs::metadata(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            found => Some(found?),
+        };
+        let target =
+            follow_links(path)?.filter(|_| existing.as_ref().is_none_or(|it| it.is_file()));
+        let Some(target) = target else { return Ok(Self::Stream { path, bytes }) };
+        if existing.as_ref().is_some_and(|old| old.permissions().readonly()) {
+            return Err(ErrorKind::PermissionDenied.into());
+        }
+
+        // Opened as any new file is, so that it gets the usual permissions.
+        let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+        let mut draft = tempfile::Builder::new().make_in(folder_of(&target), create)?;
+        if let Some(old) = &existing {
+            draft.as_file().set_permissions(old.permissions())?;
+        }
+        draft.as_file_mut().write_all(bytes)?;
+        if existing.is_some() {
+            draft.as_file().sync_all()?;
+        }
+        Ok(Self::File { written: draft.into_temp_path(), target })
     }
 
-    // Opened as any new file is, so that it gets the usual permissions.
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut draft = tempfile::Builder::new().make_in(folder_of(&target), create)?;
-    if let Some(old) = &existing {
-        draft.as_file().set_permissions(old.permissions())?;
+    fn publish(self) -> io::Result<()> {
+        match self {
+            Self::File { written, target } => written.persist(target).map_err(|it| it.error),
+            Self::Stream { path, bytes } => {
+                OpenOptions::new().append(true).open(path)?.write_all(bytes)
+            }
+        }
     }
-    draft.as_file_mut().write_all(bytes)?;
-    if existing.is_some() {
-        draft.as_file().sync_all()?;
-    }
-    draft.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
 /// The file that `path` leads to, which need not exist; none if it stands for an open stream.

@@ -46,13 +46,14 @@ pub struct Source {
     pub path: String,
     pub(crate) real_path: Option<PathBuf>,
     text: String,
-    line_starts: Vec<usize>,
+    /// Narrow, since a large file may be all line breaks.
+    line_starts: Vec<u32>,
 }
 
 impl Source {
     pub fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
         let text = text.into();
-        let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
+        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         Self { path: path.into(), real_path: None, text, line_starts }
     }
@@ -68,12 +69,12 @@ impl Source {
 
     /// The text of the line with this number, without its line break.
     pub fn line(&self, number: usize) -> &str {
-        self.text[self.line_starts[number - 1]..].lines().next().unwrap_or_default()
+        self.text[self.line_starts[number - 1] as usize..].lines().next().unwrap_or_default()
     }
 
     pub fn position(&self, offset: usize) -> Position {
-        let line = self.line_starts.partition_point(|&start| start <= offset);
-        let before = self.text.get(self.line_starts[line - 1]..offset).unwrap_or_default();
+        let line = self.line_starts.partition_point(|&start| start as usize <= offset);
+        let before = self.text.get(self.line_starts[line - 1] as usize..offset).unwrap_or_default();
         Position { line, column: before.chars().filter(|&c| !is_invisible(c)).count() + 1 }
     }
 }
@@ -82,6 +83,8 @@ impl Source {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Source>,
+    /// The bytes of all their texts.
+    pub(crate) size: usize,
     /// The files that have a real path, by that path.
     pub(crate) loaded: BTreeMap<PathBuf, FileId>,
     /// An editor's texts, by real path.
@@ -93,6 +96,7 @@ impl Sources {
     pub fn add(&mut self, source: Source) -> FileId {
         let file = FileId(self.files.len() as u32);
         self.loaded.extend(source.real_path.clone().map(|path| (path, file)));
+        self.size += source.text.len();
         self.files.push(source);
         file
     }

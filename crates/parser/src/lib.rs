@@ -3,5 +3,6 @@
 pub mod anf;
 pub mod format;
 pub mod limits;
+mod scan;
 pub mod shape;
 pub mod shy;

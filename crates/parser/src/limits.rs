@@ -2,6 +2,10 @@
 
 use diagnostics::{Code, Diagnostic, Span};
 
+/// Tokens in a program, over all its files. It bounds the memory of every phase.
+pub const TOKENS: usize = 3_000_000;
+/// What [`TOKENS`] counts, in a message.
+pub const TOKENS_ARE: &str = "words and symbols in one program";
 /// Brackets of any kind that are open at once.
 pub const BRACKETS: usize = 1_024;
 /// Levels of a tree. Each link of an operator chain, `else if` chain or literal is one.

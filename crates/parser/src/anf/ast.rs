@@ -7,6 +7,8 @@ use num_bigint::BigInt;
 pub struct File {
     pub imports: Vec<Import>,
     pub items: Vec<Item>,
+    /// How many tokens it has.
+    pub size: usize,
 }
 
 /// The place is that of the string.

@@ -15,7 +15,7 @@ pub fn parse(text: &str, file: FileId) -> Result<ast::File, Vec<Diagnostic>> {
     let (tokens, mut errors) = lexer::lex(text, file).map_err(|limit| vec![*limit])?;
     let (tree, failures) = grammar::parse(&tokens).map_err(|limit| vec![*limit])?;
     if errors.is_empty() && failures.is_empty() {
-        return Ok(tree);
+        return Ok(ast::File { size: tokens.kinds.len() - 1, ..tree });
     }
     errors.extend(errors::explain(&tokens, failures));
     errors.sort_by_key(|error| error.span);

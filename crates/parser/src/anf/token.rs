@@ -86,6 +86,9 @@ impl Token {
         Some(match symbol {
             '→' => &[Self::Arrow],
             '·' => &[Self::Dot],
+            '−' | '–' => &[Self::Minus],
+            '∗' => &[Self::Star],
+            '…' => &[Self::Ellipsis],
             '≈' => &[Self::Equal],
             '≠' | '≉' => &[Self::Unequal],
             '≤' | '⊆' => &[Self::AtMost],

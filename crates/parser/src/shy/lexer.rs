@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use diagnostics::{Code, Diagnostic, FileId, Span};
-use unicode_ident::{is_xid_continue, is_xid_start};
+use diagnostics::typography::is_blank;
+use diagnostics::{Diagnostic, FileId, Span};
 
 use super::ast::Name;
 use crate::limits;
+use crate::scan::{self, Scanner, WithinLimits};
 
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,10 +43,8 @@ const SYMBOLS: &[(&str, Token)] = &[
     (":", Colon), (";", Semicolon), (",", Comma), (".", Dot), ("+", Plus), ("*", Star),
     ("=", Equals), ("!", Not), ("(", OpenParen), (")", CloseParen), ("[", OpenBracket),
     ("]", CloseBracket), ("{", OpenBrace), ("}", CloseBrace),
-    ("≠", Differs), ("¬", Not), ("∧", And), ("∨", Or), ("→", Implies),
+    ("≠", Differs), ("¬", Not), ("∧", And), ("∨", Or), ("→", Implies), ("∗", Star),
 ];
-
-const PRIMES: [char; 3] = ['\'', '′', '’'];
 
 impl Token {
     pub fn spelling(self) -> Option<&'static str> {
@@ -88,7 +87,7 @@ impl Tokens<'_> {
     }
 
     pub fn name(&self, at: usize) -> Name {
-        Name { text: self.text(at).replace(PRIMES, "'"), span: self.span(at) }
+        Name { text: scan::name(self.text(at)), span: self.span(at) }
     }
 
     /// Whether the text ends at `at` or an item starts there, as opposed to a reserved word that
@@ -119,25 +118,20 @@ impl Tokens<'_> {
         }
     }
 
-    /// Trees grow deep only through brackets, and through the operators of a property.
-    fn check_depth(&self) -> Result<(), Box<Diagnostic>> {
-        let (mut open, mut operators) = (0_usize, None);
+    /// Beside brackets, only the operators of a property make a tree grow deep.
+    fn check_depth(&self) -> WithinLimits {
+        let mut operators = None;
         for (at, kind) in self.kinds.iter().enumerate() {
             match kind {
-                OpenParen | OpenBracket | OpenBrace => open += 1,
-                CloseParen | CloseBracket | CloseBrace => open = open.saturating_sub(1),
                 Property => operators = Some(0),
                 Header => operators = None,
                 Not | Next | Finally | Globally | Until | Release | And | Or | Implies | Dot
                 | Plus | Star => operators = operators.map(|count| count + 1),
                 _ => {}
             }
-            let past = |limit, what| Err(limits::exceeded(self.span(at), limit, what).into());
-            if open > limits::BRACKETS {
-                return past(limits::BRACKETS, "brackets are open at once");
-            }
             if operators > Some(limits::DEPTH) {
-                return past(limits::DEPTH, "operators in a property");
+                let what = "operators in a property";
+                return Err(limits::exceeded(self.span(at), limits::DEPTH, what).into());
             }
         }
         Ok(())
@@ -147,40 +141,13 @@ impl Tokens<'_> {
 /// The tokens, or the one fault that leaves no point in parsing them.
 pub fn lex(source: &str, file: FileId) -> Result<Tokens<'_>, Box<Diagnostic>> {
     let mut tokens = Tokens { source, kinds: Vec::new(), spans: Vec::new() };
-    let mut at = 0;
-    while let Some(first) = source[at..].chars().next() {
-        let rest = &source[at..];
-        let span = |length| Span::new(file, at..at + length);
-        let (kind, length) = match first {
-            _ if first.is_whitespace() || first == '\u{feff}' => (None, first.len_utf8()),
-            _ if rest.starts_with("//") => (None, rest.find(['\n', '\r']).unwrap_or(rest.len())),
-            _ if rest.starts_with("/*") => {
-                let unclosed = || Diagnostic::new(Code::Syntax, span(2), "this comment never ends");
-                let hint = "each `/*` needs its own `*/`";
-                (None, comment_length(rest).ok_or_else(|| unclosed().hint(hint))?)
-            }
-            _ if first == '_' || is_xid_start(first) => {
-                let end = rest.find(|c| !is_xid_continue(c) && !PRIMES.contains(&c));
-                let word = &rest[..end.unwrap_or(rest.len())];
-                if word.chars().count() > limits::NAME_LENGTH {
-                    let what = "characters in a name";
-                    return Err(
-                        limits::exceeded(span(word.len()), limits::NAME_LENGTH, what).into()
-                    );
-                }
-                let known = RESERVED.iter().chain(TEMPORAL).find(|entry| entry.0 == word);
-                (Some(known.map_or(Word, |entry| entry.1)), word.len())
-            }
-            _ => match SYMBOLS.iter().find(|entry| rest.starts_with(entry.0)) {
-                Some(&(symbol, kind)) => (Some(kind), symbol.len()),
-                None => (Some(Unreadable), first.len_utf8()),
-            },
-        };
-        if let Some(kind) = kind {
-            tokens.kinds.push(kind);
-            tokens.spans.push(span(length));
+    let mut text = Scanner::new(source, file);
+    while let Some(first) = text.begin() {
+        tokens.kinds.push(token(&mut text, first)?);
+        tokens.spans.push(text.end()?);
+        if let Some(fault) = text.errors.pop() {
+            return Err(fault.into());
         }
-        at += length;
     }
     let end = tokens.spans.last().map_or(0, |last| last.end);
     tokens.spans.push(Span::new(file, end..end));
@@ -189,15 +156,20 @@ pub fn lex(source: &str, file: FileId) -> Result<Tokens<'_>, Box<Diagnostic>> {
     Ok(tokens)
 }
 
-/// The length of the comment that `text` starts with, if it ends. Comments nest.
-fn comment_length(text: &str) -> Option<usize> {
-    let (mut at, mut depth) = (2, 1_usize);
-    while depth > 0 {
-        (at, depth) = match text.as_bytes().get(at..at + 2)? {
-            b"/*" => (at + 2, depth + 1),
-            b"*/" => (at + 2, depth - 1),
-            _ => (at + 1, depth),
-        };
+fn token(text: &mut Scanner, first: char) -> WithinLimits<Token> {
+    if scan::starts_name(first) {
+        let word = text.word(scan::continues_name)?;
+        let known = RESERVED.iter().chain(TEMPORAL).find(|entry| entry.0 == word);
+        return Ok(known.map_or(Word, |entry| entry.1));
     }
-    Some(at)
+    if let Some(&(_, kind)) = SYMBOLS.iter().find(|entry| text.eat(entry.0)) {
+        return Ok(kind);
+    }
+    // The grammar has more to say of a character that can be seen.
+    if first.is_control() || is_blank(first) || text.rest().starts_with("/*") {
+        text.unexpected(first, None);
+    } else {
+        text.take(first.len_utf8());
+    }
+    Ok(Unreadable)
 }

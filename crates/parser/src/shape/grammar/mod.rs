@@ -14,7 +14,7 @@ use diagnostics::{Diagnostic, Span};
 
 use super::ast::{Item, Name, Type};
 use super::lexer::{Token, Tokens};
-use crate::limits;
+use crate::{limits, scan};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wanted {
@@ -195,14 +195,16 @@ impl<'t> Grammar<'t> {
 
     fn name(&'t self) -> Rule<'t, Name> {
         one(Some(Wanted::Phrase("a name")), |token, at| match token {
-            Token::Name(text) => Some(Name { text: text.into(), span: self.tokens.spans[at] }),
+            Token::Name(text) => Some(Name { text: scan::name(text), span: self.tokens.spans[at] }),
             _ => None,
         })
     }
 
     fn stack_variable(&'t self) -> Rule<'t, Name> {
         one(Some(Wanted::Phrase("a stack variable")), |token, at| match token {
-            Token::Stack(text) => Some(Name { text: text.into(), span: self.tokens.spans[at] }),
+            Token::Stack(text) => {
+                Some(Name { text: scan::name(text), span: self.tokens.spans[at] })
+            }
             _ => None,
         })
     }
