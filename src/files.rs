@@ -1,6 +1,8 @@
 //! From the paths that a user names to the files that they mean, and their languages.
 
 use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -18,7 +20,10 @@ impl Language {
         [("anf", Self::Anf), ("shape", Self::Shape), ("shy", Self::Shylock)];
 
     pub fn of(path: &Path) -> Option<Self> {
-        let extension = path.extension()?;
+        Self::named(path.extension()?)
+    }
+
+    pub fn named(extension: &OsStr) -> Option<Self> {
         let known = Self::EXTENSIONS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
         known.map(|(_, language)| *language)
     }
@@ -38,8 +43,22 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<(FileId, Language), Bo
     if is_standard_input(path) {
         return Ok((sources.read(STANDARD_INPUT, io::stdin())?, Language::Anf));
     }
+    let language = language(path)?;
+    Ok((sources.load(path)?, language))
+}
+
+/// All that `opened` holds, or more than a program may have.
+pub fn bytes(name: &str, opened: io::Result<impl Read>) -> Result<Vec<u8>, Box<Diagnostic>> {
+    const TOO_MUCH: u64 = 1 << 27;
+    let mut bytes = Vec::new();
+    let read = opened.and_then(|reader| reader.take(TOO_MUCH).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| Diagnostic::io("read", name, &error).into())
+}
+
+/// The language of a file, or why it has none.
+pub fn language(path: &Path) -> Result<Language, Box<Diagnostic>> {
     match Language::of(path) {
-        Some(language) => Ok((sources.load(path)?, language)),
+        Some(language) => Ok(language),
         None => Err(Box::new(match fs::metadata(path) {
             Err(error) => Diagnostic::io("read", &name(path), &error),
             Ok(found) if found.is_dir() => {
@@ -55,6 +74,7 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<(FileId, Language), Bo
 }
 
 /// A file to check, or a folder with the reason why it gave none.
+#[derive(Clone, PartialEq)]
 pub struct Input {
     pub path: PathBuf,
     pub fault: Option<Diagnostic>,

@@ -57,6 +57,12 @@ fn wrong_calls_exit_with_2() {
         "good.anf --format xml",
         "--rlimit 5 check good.anf",
         "erase good.anf --to c",
+        "run good.anf --format sarif",
+        "--watch -",
+        "good.anf --watch --dump-smt out",
+        "fmt",
+        "explain nothing",
+        "completions sh",
     ] {
         let done = folder.run(&format!("resverify {flags}"));
         assert!(done.code == 2 && done.out.is_empty() && !done.err.is_empty(), "{flags}: {done:?}");
@@ -138,7 +144,20 @@ fn each_file_has_its_own_dumps() {
 fn a_closed_pipe_ends_the_program_quietly() {
     let folder = folder();
     folder.write("loop.anf", "extern fn tick(); fn main() { while true { tick(); } }");
-    for line in ["resverify good.anf", "resverify lower good.anf", "resverify run loop.anf"] {
+    for line in [
+        "resverify good.anf",
+        "resverify good.anf --watch",
+        "resverify bad.anf --format sarif",
+        "resverify lower good.anf",
+        "resverify run loop.anf",
+        "resverify erase good.anf",
+        "resverify certify good.anf -o -",
+        "resverify infer good.anf",
+        "resverify fmt - < good.anf",
+        "resverify fmt --check good.anf",
+        "resverify explain",
+        "resverify completions bash",
+    ] {
         let (_, closed) = std::io::pipe().unwrap();
         let done = folder.shell(line).stdout(closed).output().unwrap();
         assert_eq!((done.status.code(), &done.stderr[..]), (Some(141), &[][..]), "{line}");
@@ -188,6 +207,31 @@ fn erase_refuses_without_touching_any_file() {
 }
 
 #[test]
+fn no_output_replaces_an_imported_file() {
+    let folder = Folder::with(&[("main.anf", "import \"lib/a.anf\";"), ("lib/a.anf", GOOD)]);
+    for command in ["erase", "certify"] {
+        let (code, report) =
+            folder.json(&format!("resverify {command} main.anf -o lib/../lib/a.anf"));
+        assert_eq!((code, first_code(&report)), (2, "io"));
+        assert_eq!(folder.run("cat lib/a.anf").out, GOOD);
+    }
+}
+
+#[test]
+fn every_format_names_the_imported_file_that_is_at_fault() {
+    let folder = Folder::with(&[("main.anf", "import \"lib/a.anf\";"), ("lib/a.anf", BAD)]);
+    for (format, place) in [
+        ("human", "lib/a.anf:2:10"),
+        ("short", "lib/a.anf:2:10"),
+        ("json", r#""path":"lib/a.anf","line":2,"column":10"#),
+        ("sarif", r#""uri":"lib/a.anf","uriBaseId":"%SRCROOT%"},"region":{"startLine":2"#),
+    ] {
+        let done = folder.run(&format!("resverify main.anf --format {format}"));
+        assert!(done.code == 1 && done.out.contains(place), "{done:?}");
+    }
+}
+
+#[test]
 fn lower_keeps_the_verdict() {
     let folder = folder();
     for (file, code) in [("good.anf", 0), ("bad.anf", 1)] {
@@ -228,8 +272,8 @@ fn the_manual_lists_every_code() {
 
 #[test]
 fn the_manual_lists_every_flag() {
-    let help =
-        folder().run("for command in check run erase lower infer; do resverify $command -h; done");
+    let help = folder()
+        .run("for command in check run erase lower infer fmt; do resverify $command -h; done");
     let flags = help.out.split([' ', ',', '.', '\n']).filter(|word| word.starts_with("--"));
     let missing: Vec<_> = flags.filter(|flag| !MANUAL.contains(&format!("`{flag}"))).collect();
     assert!(help.out.contains("--fuel") && missing.is_empty(), "{missing:?}");

@@ -1,14 +1,17 @@
 //! The commands and flags.
 
+use std::env;
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::erase::Erase;
+use super::progress;
 use crate::Options;
+use crate::files::{Language, is_standard_input};
 
 /// Proves that a program spends only the resources it was granted
 #[derive(Parser)]
@@ -41,8 +44,14 @@ pub enum Command {
     Lower(Lower),
     /// Show the contracts and invariants that were inferred, or write them into the file
     Infer(Infer),
+    /// Rewrite programs in the house style
+    Fmt(Fmt),
+    /// Explain a code such as `resource` with an example, or list the codes
+    Explain(Explain),
     /// Serve an editor over standard input and output
     Lsp(Lsp),
+    /// Print a script that completes commands and flags in a shell
+    Completions(Completions),
 }
 
 #[derive(Args)]
@@ -64,6 +73,14 @@ pub enum Format {
     Human,
     Short,
     Json,
+    Sarif,
+}
+
+impl Format {
+    /// Whether one object on standard output tells of all files.
+    pub fn is_for_programs(self) -> bool {
+        matches!(self, Self::Json | Self::Sarif)
+    }
 }
 
 #[derive(Args, Default, PartialEq)]
@@ -77,6 +94,9 @@ pub struct Check {
     /// Write an HTML page that steps through the violations of a `.shy` program
     #[arg(long, value_name = "FILE")]
     pub draw: Option<PathBuf>,
+    /// Check again whenever a program changes, until interrupted
+    #[arg(short, long, conflicts_with_all = ["draw", "dump_smt", "dump_proofs"])]
+    pub watch: bool,
     #[command(flatten)]
     pub proof: Proof,
 }
@@ -162,6 +182,30 @@ pub struct Lower {
 }
 
 #[derive(Args)]
+pub struct Fmt {
+    /// Programs, folders of them, or `-` to format standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change nothing, and exit with 1 if a file is not formatted
+    #[arg(long)]
+    pub check: bool,
+    /// The language of standard input
+    #[arg(long, value_name = "anf|shape|shy", default_value = "anf", value_parser = language)]
+    pub language: Language,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// What a report has in square brackets
+    pub code: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Completions {
+    pub shell: clap_complete::Shell,
+}
+
+#[derive(Args)]
 pub struct Lsp {
     /// Does nothing: some editors always pass it
     #[arg(long, hide = true)]
@@ -170,17 +214,60 @@ pub struct Lsp {
     pub proof: Proof,
 }
 
+pub fn grammar() -> clap::Command {
+    Cli::command()
+}
+
 /// Reads the command line, or exits with help or with 2.
 pub fn parse() -> (Command, Style) {
-    let Cli { command, check, style } = Cli::parse();
-    match command {
-        None => (Command::Check(check), style),
-        Some(command) if check == Check::default() => (command, style),
-        Some(_) => {
-            let message = "the command must come before its files and flags";
-            Cli::command().error(ErrorKind::ArgumentConflict, message).exit()
+    let Cli { command, check, style } = Cli::try_parse().unwrap_or_else(|error| {
+        // The flags of a misspelt command are not those of `check`.
+        match env::args_os().nth(1).and_then(|word| meant_command(word.as_ref())) {
+            Some(hint) if error.use_stderr() => refuse(&format!("no such command or file; {hint}")),
+            _ => error.exit(),
         }
+    });
+    let command = match command {
+        None => Command::Check(check),
+        Some(command) if check == Check::default() => command,
+        Some(_) => refuse("the command must come before its files and flags"),
+    };
+    match &command {
+        Command::Check(check)
+            if check.watch && check.files.iter().any(|it| is_standard_input(it)) =>
+        {
+            refuse("`--watch` needs files, and cannot watch standard input")
+        }
+        Command::Run(_) | Command::Infer(_) | Command::Fmt(_) | Command::Explain(_)
+            if style.format == Format::Sarif =>
+        {
+            refuse("`--format sarif` is for `check`, `erase`, `certify` and `lower`")
+        }
+        _ => (command, style),
     }
+}
+
+fn refuse(message: &str) -> ! {
+    grammar().error(ErrorKind::ArgumentConflict, message).exit()
+}
+
+/// A hint, if `word` names no file and is nearly a command.
+pub fn meant_command(word: &Path) -> Option<String> {
+    let word = word.to_str().filter(|text| !text.starts_with('-') && !word.exists())?;
+    let grammar = grammar();
+    let names = grammar.get_subcommands().map(clap::Command::get_name);
+    let meant = match word {
+        // What other tools call them.
+        "verify" | "prove" => "check",
+        "format" => "fmt",
+        "watch" => "--watch",
+        _ => diagnostics::closest(word, names).filter(|name| *name != word)?,
+    };
+    Some(format!("did you mean `resverify {meant}`?"))
+}
+
+fn language(name: &str) -> Result<Language, &'static str> {
+    Language::named(name.as_ref()).ok_or("expected `anf`, `shape` or `shy`")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -191,9 +278,21 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     Ok(Duration::from_secs_f64(seconds.min(LONGEST)))
 }
 
+impl Check {
+    pub fn options(&self) -> Options {
+        Options {
+            bound: self.bound,
+            draw: self.draw.clone(),
+            progress: true,
+            ..self.proof.options()
+        }
+    }
+}
+
 impl Proof {
     pub fn options(&self) -> Options {
         let mut options = Options::new();
+        options.settings.progress = Some(verify::Progress::new(progress::functions));
         options = self.jobs.into_iter().fold(options, Options::jobs);
         options = self.rlimit.iter().map(|steps| steps.get()).fold(options, Options::rlimit);
         options = self.timeout.into_iter().fold(options, Options::timeout);

@@ -3,24 +3,26 @@
 mod args;
 mod certify;
 mod erase;
+mod explain;
+mod fmt;
 mod infer;
+pub(crate) mod progress;
 mod run;
 mod run_shape;
 mod setup;
 mod terminal;
+mod watch;
 
-use std::io::IsTerminal;
 use std::panic;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-use diagnostics::{Code, Diagnostic, FileReport, Verdict, printable, render};
+use diagnostics::{Code, Diagnostic, FileReport, Verdict, printable};
 
-use crate::Options;
 use crate::files::{self, Language};
 use crate::pipeline::{self, Made};
-use args::{Check, Command, Format, Style};
+use args::{Check, Command, Style};
 use terminal::{Stream, Unwritable};
 
 const INTERNAL_ERROR: u8 = 70;
@@ -32,8 +34,14 @@ pub fn main() -> ExitCode {
     ExitCode::from(without_panics(|| {
         let (command, style) = args::parse();
         style.start_tracing();
+        let proves = matches!(command, Command::Erase(_) | Command::Certify(_) | Command::Infer(_));
+        let _bar = proves.then(|| progress::Bar::start(1, &style));
         let status = pipeline::with_large_stack(|| match &command {
+            Command::Check(args) if args.watch => watch::watch(args, &style),
             Command::Check(args) => check(args, &style),
+            Command::Fmt(args) => fmt::fmt(args, &style),
+            Command::Explain(args) => explain::explain(args, &style),
+            Command::Completions(args) => completions(args.shell),
             Command::Run(args) if Language::of(&args.file) == Some(Language::Shape) => {
                 run_shape::run(args, &style)
             }
@@ -61,23 +69,41 @@ fn without_panics(work: fn() -> u8) -> u8 {
 }
 
 fn check(args: &Check, style: &Style) -> Status {
-    let options = Options {
-        bound: args.bound,
-        draw: args.draw.clone(),
-        progress: std::io::stderr().is_terminal() && style.verbose == 0,
-        ..args.proof.options()
-    };
-    let mut reports = Vec::new();
-    for report in pipeline::check_each(&args.files, &options) {
-        if style.format != Format::Json {
-            style.print_report(Stream::Out, &report)?;
+    let reports = match misspelt_command(args) {
+        Some(report) => {
+            style.print_part(&report)?;
+            vec![report]
         }
+        None => check_each(args, style)?,
+    };
+    style.print_whole(Stream::Out, &reports)?;
+    Ok(exit_code(&reports, args.proof.deny_warnings))
+}
+
+fn check_each(args: &Check, style: &Style) -> Result<Vec<FileReport>, Unwritable> {
+    let (options, inputs) = (args.options(), files::expand(&args.files));
+    let bar = progress::Bar::start(inputs.len(), style);
+    let (mut pending, mut reports) = (pipeline::check_each(&args.files, &options), Vec::new());
+    loop {
+        inputs.get(reports.len()).inspect(|next| bar.file(reports.len(), &next.path));
+        let Some(report) = pending.next() else { return Ok(reports) };
+        style.print_part(&report)?;
         reports.push(report);
     }
-    if style.format == Format::Json {
-        Stream::Out.print_json(&render::json(&reports))?;
-    }
-    Ok(exit_code(&reports, args.proof.deny_warnings))
+}
+
+/// The report on `chek` in `resverify chek a.anf`, which is taken for a file.
+fn misspelt_command(args: &Check) -> Option<FileReport> {
+    let word = args.files.first()?;
+    let hint = args::meant_command(word)?;
+    let fault = files::language(word).err()?;
+    Some(FileReport::of_fault(files::name(word), fault.hint(hint)))
+}
+
+fn completions(shell: clap_complete::Shell) -> Status {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut args::grammar(), "resverify", &mut script);
+    Stream::Out.write(&script).map(|()| 0)
 }
 
 fn exit_code(reports: &[FileReport], deny_warnings: bool) -> u8 {
@@ -91,12 +117,21 @@ fn unless_it_replaces(
     output: Option<&Path>,
     make: impl FnOnce() -> Made<String>,
 ) -> Made<String> {
-    if !output.is_some_and(|output| is_same_file(output, input)) {
-        return make();
+    let refusal = |what: &str| {
+        Diagnostic::unplaced(Code::Io, format!("the output would replace {what}"))
+            .hint("give `-o` another file")
+    };
+    if output.is_some_and(|output| is_same_file(output, input)) {
+        let report = FileReport::of_fault(files::name(input), refusal("the input"));
+        return Made { report, product: None };
     }
-    let refusal = Diagnostic::unplaced(Code::Io, "the output would replace the input")
-        .hint("give `-o` another file");
-    Made { report: FileReport::of_fault(files::name(input), refusal), product: None }
+    let Made { mut report, product } = make();
+    let Some(file) = output.and_then(|output| report.sources.find(output)) else {
+        return Made { report, product };
+    };
+    let imported = format!("`{}`, which the program imports", report.sources[file].path);
+    report.findings.diagnostics.push(refusal(&imported));
+    Made { report, product: None }
 }
 
 /// A hard link needs no care: writing replaces the link, and leaves the input as it is.

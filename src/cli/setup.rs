@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anf::{Body, CallGraph, Function, FunctionId, Program};
-use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Span};
+use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Span, did_you_mean};
 use logic::{Bag, Value};
 use runtime::{Policy, Quotas, Script, json};
 use serde_json::Value as Json;
@@ -49,21 +49,25 @@ fn entry(name: Option<&str>, program: &Program) -> Result<FunctionId> {
         (Some(name), _) if program.find(name).is_some() => format!("`{name}` is a host function"),
         (Some(name), _) => format!("the program has no function `{name}`"),
     };
-    Err(unknown_name(message, "entries", entries.iter().map(|&id| &program[id])))
+    let runnable = program.function_ids().filter(can_run).map(|id| &*program[id].name);
+    let hint = name.and_then(|name| did_you_mean(name, runnable));
+    Err(unknown_name(
+        message,
+        hint.or_else(|| listed("entries", entries.iter().map(|&id| &program[id]))),
+    ))
 }
 
-fn unknown_name<'a>(
-    message: String,
-    kind: &str,
-    known: impl Iterator<Item = &'a Function>,
-) -> Box<Diagnostic> {
+fn unknown_name(message: String, hint: Option<String>) -> Box<Diagnostic> {
+    Box::new(Diagnostic { hint, ..Diagnostic::unplaced(Code::Name, message) })
+}
+
+fn listed<'a>(kind: &str, known: impl Iterator<Item = &'a Function>) -> Option<String> {
     const LISTED: usize = 12;
     let mut names: Vec<_> = known.take(LISTED + 1).map(|f| format!("`{}`", f.name)).collect();
     if let Some(more) = names.get_mut(LISTED) {
         *more = "…".into();
     }
-    let hint = (!names.is_empty()).then(|| format!("its {kind} are {}", names.join(", ")));
-    Box::new(Diagnostic { hint, ..Diagnostic::unplaced(Code::Name, message) })
+    (!names.is_empty()).then(|| format!("its {kind} are {}", names.join(", ")))
 }
 
 fn arguments(
@@ -98,7 +102,8 @@ fn add_answers(
         let host = hosts().find(|host| host.name == *name).ok_or_else(|| {
             let message =
                 format!("`--host` lists `{name}`, which is no host function of the program");
-            unknown_name(message, "host functions", hosts())
+            let hint = did_you_mean(name, hosts().map(|host| &*host.name));
+            unknown_name(message, hint.or_else(|| listed("host functions", hosts())))
         })?;
         let decode = |(answer, number): (&Json, usize)| {
             json::decode_answer(answer, host, program).map_err(|why| {

@@ -11,6 +11,7 @@ use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::fmt::time::uptime;
 
 use super::args::{Format, Style};
+use super::progress;
 
 /// What a shell reports for a program that a closed pipe has ended.
 const CLOSED_PIPE: u8 = 141;
@@ -30,13 +31,17 @@ pub type Printed = Result<(), Unwritable>;
 
 impl Stream {
     pub fn print(self, text: &str) -> Printed {
+        self.write(text.as_bytes())
+    }
+
+    pub fn write(self, bytes: &[u8]) -> Printed {
         if let Self::Err = self {
             // There is nowhere to complain of a failure here.
-            _ = io::stderr().write_all(text.as_bytes());
+            _ = progress::aside(|| io::stderr().write_all(bytes));
             return Ok(());
         }
         let mut out = io::stdout().lock();
-        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        match progress::aside(|| out.write_all(bytes).and_then(|()| out.flush())) {
             Ok(()) => Ok(()),
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 Err(Unwritable { exit_code: CLOSED_PIPE })
@@ -77,14 +82,28 @@ impl Style {
         match self.format {
             Format::Human => stream.print(&render::human(report, self.has_color(stream))),
             Format::Short => stream.print(&render::short(report, self.has_color(stream))),
-            Format::Json => stream.print_json(&render::json(slice::from_ref(report))),
+            Format::Json | Format::Sarif => self.print_whole(stream, slice::from_ref(report)),
+        }
+    }
+
+    /// Prints one of several reports, if the format is for people.
+    pub fn print_part(&self, report: &FileReport) -> Printed {
+        if self.format.is_for_programs() { Ok(()) } else { self.print_report(Stream::Out, report) }
+    }
+
+    /// Prints all reports as one object, if the format is for programs.
+    pub fn print_whole(&self, stream: Stream, reports: &[FileReport]) -> Printed {
+        match self.format {
+            Format::Human | Format::Short => Ok(()),
+            Format::Json => stream.print_json(&render::json(reports)),
+            Format::Sarif => stream.print_json(&render::sarif(reports)),
         }
     }
 
     /// Prints the report of a command that puts nothing else on standard output.
     pub fn print_aside(&self, report: &FileReport) -> Printed {
         self.print_report(
-            if self.format == Format::Json { Stream::Out } else { Stream::Err },
+            if self.format.is_for_programs() { Stream::Out } else { Stream::Err },
             report,
         )
     }

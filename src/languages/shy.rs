@@ -1,23 +1,26 @@
 //! `.shy` files.
 
-use std::cell::Cell;
-use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
 
 use diagnostics::{Code, Diagnostic, FileId, Findings, Source, Sources, Verdict};
 use shylock::{Page, Progress, Settings};
 
 use crate::Options;
+use crate::cli::progress;
 use crate::files::{self, Language};
 
 pub fn check(sources: &Sources, file: FileId, options: &Options) -> Findings {
     let timeout = options.settings.timeout;
     let settings = Settings { bound: options.bound, timeout, ..Settings::default() };
-    let meter = options.progress.then(Meter::new);
-    let show = |progress: Progress| meter.iter().for_each(|meter| meter.show(progress));
-    let checked = shylock::check(sources, file, &settings, &show);
+    let show = |Progress { property, states, objects }: Progress| {
+        if options.progress {
+            let task = property.map_or("exploring".into(), |name| format!("checking {name}"));
+            progress::tell(format!("{task}: {states} states, {objects} objects"));
+        }
+    };
+    let is_stopped = || options.settings.stop.is_stopped();
+    let checked = shylock::check_until(sources, file, &settings, &show, &is_stopped);
     tracing::info!(states = checked.states, "explored");
     let mut findings = checked.findings;
     if let Some(path) = options.draw.as_ref().filter(|_| findings.verdict() != Verdict::Invalid) {
@@ -43,37 +46,4 @@ fn draw(path: &Path, source: &Source, findings: &Findings) -> Option<Diagnostic>
     page.add(source, findings);
     let written = diagnostics::write_atomically(path, page.html());
     written.err().map(|error| Diagnostic::io("write", &files::name(path), &error))
-}
-
-/// One line on the terminal, which appears only if the check is long and is gone when it ends.
-struct Meter {
-    due: Cell<Instant>,
-    is_showing: Cell<bool>,
-}
-
-impl Meter {
-    const CLEAR: &str = "\r\x1b[K";
-
-    fn new() -> Self {
-        Self { due: Cell::new(Instant::now() + Duration::from_secs(1)), is_showing: false.into() }
-    }
-
-    fn show(&self, Progress { property, states, objects }: Progress) {
-        if Instant::now() < self.due.get() {
-            return;
-        }
-        self.due.set(Instant::now() + Duration::from_millis(200));
-        self.is_showing.set(true);
-        // Cut short, because a line that wraps cannot be cleared.
-        let task = property.map_or("exploring".into(), |name| format!("checking {name:.18}"));
-        _ = write!(io::stderr(), "{}{task}: {states} states, {objects} objects", Self::CLEAR);
-    }
-}
-
-impl Drop for Meter {
-    fn drop(&mut self) {
-        if self.is_showing.get() {
-            _ = write!(io::stderr(), "{}", Self::CLEAR);
-        }
-    }
 }

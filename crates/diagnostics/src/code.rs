@@ -59,10 +59,10 @@ impl Severity {
 }
 
 macro_rules! codes {
-    ($($variant:ident $name:literal $verdict:ident $meaning:literal)*) => {
-        /// The kind of a diagnostic, or of the trap that matches it.
+    ($($variant:ident $name:literal $verdict:ident)*) => {
+        /// The kind of a diagnostic, or of the trap that matches it. Each has a page in `codes/`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub enum Code { $(#[doc = $meaning] $variant),* }
+        pub enum Code { $($variant),* }
 
         impl Code {
             pub const ALL: &[Code] = &[$(Self::$variant),*];
@@ -76,63 +76,81 @@ macro_rules! codes {
                 match self { $(Self::$variant => Verdict::$verdict),* }
             }
 
-            pub fn meaning(self) -> &'static str {
-                match self { $(Self::$variant => $meaning),* }
+            /// In Markdown: its meaning on one line, an example, and the example mended.
+            pub fn page(self) -> &'static str {
+                match self { $(Self::$variant => include_str!(concat!("../codes/", $name, ".md"))),* }
             }
         }
     };
 }
 
 codes! {
-    Vacuous "vacuous" Verified "A `requires`, a host contract, the axioms or a shape predicate cannot hold, so anything follows."
-    Unreachable "unreachable" Verified "No allowed input reaches a statement."
+    Vacuous "vacuous" Verified
+    Unreachable "unreachable" Verified
 
-    Resource "resource" Failed "`assertAtLeast` or `assertEmpty` fails."
-    Precondition "precondition" Failed "A call breaks the callee's `requires`."
-    Postcondition "postcondition" Failed "A function or lemma breaks its `ensures`."
-    Invariant "invariant" Failed "A loop's `invariant` is false on entry or after a turn."
-    Assertion "assertion" Failed "An `assert` is false."
-    Bounds "bounds" Failed "An index or a slice lies outside its array."
-    Division "division" Failed "A divisor is zero."
-    Multiplicity "multiplicity" Failed "A multiset is given a negative count."
-    Infinity "infinity" Failed "Arithmetic on `inf` has no result."
-    Host "host" Failed "In a run, a host function's answer breaks its `ensures`."
-    Protocol "protocol" Failed "What is done to an object is not a word, or no prefix of one, of its permit or `emits`."
-    NoScope "no-scope" Failed "An effect on an object lies outside every scope on it."
-    NestedScope "nested-scope" Failed "A scope is opened on an object that is in one already."
-    Aliasing "aliasing" Failed "One object is passed where two distinct keys are needed."
-    Untracked "untracked" Failed "An object without a key is scoped, has an effect, or is passed where a key is needed."
-    HeapBound "heap-bound" Failed "More cells are live than a `heap` clause allows."
-    HeapUnbounded "heap-unbounded" Failed "A cycle can repeat for ever, and gains cells each time."
-    Memory "memory" Failed "In a run, a null or freed cell is used or freed."
-    Const "const" Failed "In a run, a `const` cell is written or freed."
-    Shape "shape" Failed "A pattern, an assignment or a lemma does not entail what it must."
-    Leak "leak" Failed "A part of the heap is neither freed nor handed on."
-    Free "free" Failed "What is freed is not a struct in hand."
-    Axiom "axiom" Failed "An axiom of a shape signature does not follow from its definitions."
-    OpenShape "open-shape" Failed "A shape may point outside its own heaplet."
-    AmbiguousShape "ambiguous-shape" Failed "A root may match more than one heaplet."
-    Temporal "temporal" Failed "A run breaks a `property`."
-    NilWrite "nil-write" Failed "A run writes to a field of nil."
+    Resource "resource" Failed
+    Precondition "precondition" Failed
+    Postcondition "postcondition" Failed
+    Invariant "invariant" Failed
+    Assertion "assertion" Failed
+    Bounds "bounds" Failed
+    Division "division" Failed
+    Multiplicity "multiplicity" Failed
+    Infinity "infinity" Failed
+    Host "host" Failed
+    Protocol "protocol" Failed
+    NoScope "no-scope" Failed
+    NestedScope "nested-scope" Failed
+    Aliasing "aliasing" Failed
+    Untracked "untracked" Failed
+    HeapBound "heap-bound" Failed
+    HeapUnbounded "heap-unbounded" Failed
+    Memory "memory" Failed
+    Const "const" Failed
+    Shape "shape" Failed
+    Leak "leak" Failed
+    Free "free" Failed
+    Axiom "axiom" Failed
+    OpenShape "open-shape" Failed
+    AmbiguousShape "ambiguous-shape" Failed
+    Temporal "temporal" Failed
+    NilWrite "nil-write" Failed
 
-    Io "io" Invalid "A file cannot be read or written."
-    Encoding "encoding" Invalid "A file is not text in a known encoding."
-    Syntax "syntax" Invalid "The text does not follow the grammar."
-    Name "name" Invalid "A name is unknown, or defined twice."
-    Type "type" Invalid "A value has the wrong type, or a form stands where it is not allowed."
-    Shadowing "shadowing" Invalid "Core form binds a name that is already in scope."
-    Linearity "linearity" Invalid "A manager is dropped or used twice, or a shape variable is used when it is not set."
-    Limit "limit" Invalid "The input is past a stated limit."
-    Private "private" Invalid "A `private` member is used outside its class."
-    Override "override" Invalid "An override breaks what the inherited member promises."
-    Mode "mode" Invalid "A definition or pattern uses a value before it is known, or follows an unsafe pointer."
-    Termination "termination" Invalid "A recursive definition may come round without consuming a struct."
+    Io "io" Invalid
+    Encoding "encoding" Invalid
+    Syntax "syntax" Invalid
+    Name "name" Invalid
+    Type "type" Invalid
+    Shadowing "shadowing" Invalid
+    Linearity "linearity" Invalid
+    Limit "limit" Invalid
+    Private "private" Invalid
+    Override "override" Invalid
+    Mode "mode" Invalid
+    Termination "termination" Invalid
 
-    Undecided "undecided" Unknown "An obligation is neither proved nor refuted."
-    BoundExceeded "bound-exceeded" Unknown "A run tracks more objects than the bound, and no violation was found within it."
+    Undecided "undecided" Unknown
+    BoundExceeded "bound-exceeded" Unknown
 }
 
 impl Code {
+    pub fn meaning(self) -> &'static str {
+        self.page().lines().next().unwrap_or_default()
+    }
+
+    /// Its page as plain text, with the examples indented.
+    pub fn explanation(self) -> String {
+        let (mut text, mut is_example) = (String::new(), false);
+        for line in self.page().lines() {
+            if line.starts_with("```") {
+                is_example = !is_example;
+            } else {
+                text.extend([if is_example && !line.is_empty() { "    " } else { "" }, line, "\n"]);
+            }
+        }
+        text
+    }
+
     pub fn severity(self) -> Severity {
         if self.verdict() == Verdict::Verified { Severity::Warning } else { Severity::Error }
     }

@@ -13,6 +13,8 @@ pub struct Diagnostic {
     /// The function or lemma that it is about.
     pub item: Option<String>,
     pub labels: Vec<Label>,
+    /// The places that a run passes on its way to the fault, in order, for tools that step through.
+    pub trace: Box<[Label]>,
     pub notes: Vec<String>,
     pub hint: Option<String>,
     pub counterexample: Option<Box<Counterexample>>,
@@ -60,6 +62,7 @@ impl Diagnostic {
             span: None,
             item: None,
             labels: Vec::new(),
+            trace: Box::default(),
             notes: Vec::new(),
             hint: None,
             counterexample: None,
@@ -73,6 +76,11 @@ impl Diagnostic {
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push(Label { span, text: text.into() });
+        self
+    }
+
+    pub fn with_trace(mut self, steps: impl IntoIterator<Item = (Span, String)>) -> Self {
+        self.trace = steps.into_iter().map(|(span, text)| Label { span, text }).collect();
         self
     }
 

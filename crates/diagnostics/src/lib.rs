@@ -9,6 +9,7 @@ mod output;
 pub mod render;
 mod report;
 mod source;
+mod spelling;
 pub mod typography;
 
 pub use code::{Code, Severity, Verdict};
@@ -18,3 +19,4 @@ pub use input::STANDARD_INPUT;
 pub use output::{insert, saved_like, write_atomically, write_together};
 pub use report::{FileReport, Findings, Item};
 pub use source::{FileId, Position, Source, Sources, Span};
+pub use spelling::{closest, did_you_mean};

@@ -32,9 +32,13 @@ pub fn line(report: &FileReport, diagnostic: &Diagnostic, color: bool) -> String
 pub fn describe(report: &FileReport, diagnostic: &Diagnostic, color: bool) -> String {
     let mut text = headline(diagnostic, color);
     text += &snippet::draw(&report.sources, diagnostic, color.then(|| tint(diagnostic)));
-    if let Some(found) = &diagnostic.counterexample {
-        text += &counterexample(&report.path, found, color);
-    }
+    text + &details(report, diagnostic, color)
+}
+
+/// The counterexample, the notes and the hint.
+pub(super) fn details(report: &FileReport, diagnostic: &Diagnostic, color: bool) -> String {
+    let found = diagnostic.counterexample.as_ref();
+    let mut text = found.map(|it| counterexample(&report.path, it, color)).unwrap_or_default();
     text.extend(diagnostic.notes.iter().map(|note| remark("  note", note, color)));
     text.extend(diagnostic.hint.iter().map(|hint| remark("  hint", hint, color)));
     text

@@ -64,7 +64,7 @@ fn place(sources: &Sources, span: Option<Span>) -> Map<String, Json> {
     fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
-fn counterexample(path: &str, found: &Counterexample) -> Json {
+pub(super) fn counterexample(path: &str, found: &Counterexample) -> Json {
     let values = found.values.iter().map(|(name, value)| json!({ "name": name, "value": value }));
     let replay = found.replay.as_ref();
     let mut json = json!({

@@ -3,7 +3,9 @@
 mod human;
 mod json;
 mod replay;
+mod sarif;
 mod snippet;
 
 pub use human::{describe, human, line, short};
 pub use json::{diagnostic_json, json};
+pub use sarif::sarif;
