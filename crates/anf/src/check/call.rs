@@ -4,6 +4,7 @@ use diagnostics::{Code, Diagnostic, Span};
 use parser::anf::ast::{Expr, Name};
 
 use super::declare::Callable;
+use super::index::Note;
 use super::names::did_you_mean;
 use super::types::{Class, Ty};
 use super::{Checker, Target, counted};
@@ -35,6 +36,7 @@ impl<'a> Checker<'a, '_> {
         args: &'a [Expr],
         span: Span,
     ) -> Option<Vec<Ty>> {
+        self.note(name.span, Note::Declared(callee.span));
         let text = &name.text;
         let (message, hint) = match (callee.target, self.in_formula) {
             (Target::Lemma, _) => (
@@ -67,6 +69,7 @@ impl<'a> Checker<'a, '_> {
         args: &'a [Expr],
         span: Span,
     ) -> Option<Vec<Ty>> {
+        self.note(name.span, Note::Builtin(builtin));
         if self.in_formula && !is_pure(builtin) {
             let hint = if builtin.touches_cells() {
                 "of cells, a formula knows only `live` and which pointers are equal"

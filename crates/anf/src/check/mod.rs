@@ -6,6 +6,7 @@ mod classes;
 mod core;
 mod declare;
 mod expr;
+mod index;
 mod names;
 mod objects;
 mod types;
@@ -18,6 +19,7 @@ use parser::limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::declare::{Declarations, Routine, Target};
+pub use self::index::{Index, Meaning, index};
 use self::types::{Class, Holes, Ty};
 use crate::scope::Scope;
 use crate::{ClassId, FunctionId, Type};
@@ -121,6 +123,8 @@ struct Checker<'a, 'd> {
     /// What goes into `findings` once the holes are filled.
     noted: Vec<(Span, Ty)>,
     findings: Findings<'a>,
+    /// What the names mean, if an editor has asked.
+    notes: Option<Vec<(Span, index::Note)>>,
 
     /// Each is reported once.
     unknown_names: FxHashSet<&'a str>,
@@ -146,6 +150,7 @@ impl<'a, 'd> Checker<'a, 'd> {
             postponed: Vec::new(),
             noted: Vec::new(),
             findings: Findings::default(),
+            notes: None,
             unknown_names: FxHashSet::default(),
             errors: Vec::new(),
         }
@@ -224,6 +229,7 @@ impl<'a, 'd> Checker<'a, 'd> {
 
     fn bind(&mut self, name: &'a Name, ty: Ty, kind: Kind) {
         self.noted.push((name.span, ty));
+        self.note(name.span, index::Note::Variable(name.span, kind, ty));
         self.scope.bind(name, Variable { ty, kind, span: name.span });
     }
 
@@ -236,6 +242,7 @@ impl<'a, 'd> Checker<'a, 'd> {
     }
 
     fn written(&mut self, ty: &ast::Type) -> Ty {
+        self.note_type(&ty.base);
         self.declarations.written_type(ty).map_err(|error| self.report(*error)).ok().into()
     }
 

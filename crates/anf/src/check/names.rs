@@ -11,6 +11,7 @@ impl<'a> Checker<'a, '_> {
     /// The position of the variable in the scope.
     pub(super) fn lookup(&mut self, name: &'a str, span: Span) -> Option<usize> {
         let found = self.scope.find(name);
+        found.inspect(|&at| self.note(span, self.scope[at].note()));
         if found.is_none() && self.is_news(name) {
             let mut error = Diagnostic::new(Code::Name, span, format!("unknown variable `{name}`"));
             error.hint = if name == "_" {

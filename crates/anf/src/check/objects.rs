@@ -3,6 +3,7 @@
 use diagnostics::{Code, Diagnostic, Span};
 use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, MethodCall, Name};
 
+use super::index::Note;
 use super::names::did_you_mean;
 use super::types::Ty;
 use super::{Checker, Kind};
@@ -28,7 +29,12 @@ impl<'a> Checker<'a, '_> {
             return Ty::FAULTY;
         };
         let own = declarations.members[id.0].methods.get("new");
-        own.into_iter().for_each(|&own| self.may_call(own, span));
+        self.note_type(class);
+        if let Some(&own) = own {
+            let keyword = Span { end: span.start + "new".len(), ..span };
+            self.note(keyword, Note::Declared(declarations.routines[own.0].callable.span));
+            self.may_call(own, span);
+        }
         let params = own.map_or(&[][..], |own| &declarations.routines[own.0].callable.params);
         if self.arguments(class, params, args, span).is_none() {
             args.iter().for_each(|arg| _ = self.value(arg));
@@ -45,6 +51,7 @@ impl<'a> Checker<'a, '_> {
             self.no_member(class, name, "field");
             return Ty::FAULTY;
         };
+        self.note(name.span, Note::Declared(declared));
         let field = &declarations.fields[id.0];
         if field.private {
             self.is_inside(field.class, &name.text, declared, name.span);
@@ -90,6 +97,7 @@ impl<'a> Checker<'a, '_> {
             self.no_member(class, &call.method, "method");
             return None;
         };
+        self.note(call.method.span, Note::Declared(self.declarations.routines[id.0].callable.span));
         self.may_call(id, call.method.span);
         let member = self.declarations.routines[id.0].member?;
         match (matches!(member.role, Role::Enter(_)), scoped) {

@@ -152,6 +152,18 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// The final type as it is written, unless it is faulty. It comes after [`Self::settle`].
+    pub(super) fn settled_spelling(&mut self, ty: Ty) -> Option<String> {
+        let Ty { base, dimensions } = self.holes.resolve(ty);
+        let base = match base {
+            Base::Known(base) => base,
+            Base::Hole(_) => INT,
+            Base::Faulty => return None,
+        };
+        let brackets = "[]".repeat(dimensions.min(limits::DIMENSIONS));
+        Some(base.spelling(&self.declarations.classes) + &brackets)
+    }
+
     fn is_subtype(&self, found: Ty, wanted: Ty) -> bool {
         use Type::{Null, Object, Pointer};
         match found.known().zip(wanted.known()) {

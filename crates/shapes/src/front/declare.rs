@@ -4,6 +4,7 @@ use diagnostics::{Code, Span};
 use parser::shape::ast::{self, Group, Item, Name};
 use rustc_hash::FxHashMap;
 
+use super::mentions::{Meaning, Notes};
 use super::{Checked, Errors, defined_twice, fault, hinted};
 use crate::ir::{Flow, Param, Program, Safety, Signature, Symbol, SymbolId, Type};
 
@@ -13,9 +14,11 @@ pub struct Names {
     /// For each signature, its own predicate if it has one.
     shapes: FxHashMap<String, Option<SymbolId>>,
     functions: FxHashMap<String, Callable>,
+    pub notes: Notes,
 }
 
 pub struct Callable {
+    span: Span,
     pub position: usize,
     pub params: Vec<Type>,
     pub result: SymbolId,
@@ -28,6 +31,7 @@ impl Names {
             let hint = "declare it in a signature, as in `list : (+,sf) ptr(cell) -> o.`";
             return hinted(Code::Name, name.span, message, hint);
         };
+        self.notes.add(name.span, Meaning::Symbol(*symbol));
         Ok(*symbol)
     }
 
@@ -35,7 +39,10 @@ impl Names {
         let (text, span) = (&name.text, name.span);
         let hint = "a shape is a signature with a predicate of its own name";
         match self.shapes.get(text) {
-            Some(Some(shape)) => Ok(*shape),
+            Some(&Some(shape)) => {
+                self.notes.add(span, Meaning::Shape(shape));
+                Ok(shape)
+            }
             None if !self.symbols.contains_key(text) && text != "int" && text != "set" => {
                 hinted(Code::Name, span, format!("no shape is named `{text}`"), hint)
             }
@@ -46,7 +53,10 @@ impl Names {
     pub fn function(&self, name: &Name) -> Checked<&Callable> {
         let unknown =
             || fault(Code::Name, name.span, format!("no function is named `{}`", name.text));
-        self.functions.get(&name.text).map_or_else(unknown, Ok)
+        let found = self.functions.get(&name.text);
+        found
+            .inspect(|it| self.notes.add(name.span, Meaning::Function(it.span)))
+            .map_or_else(unknown, Ok)
     }
 
     fn pointer(&self, target: &Name, program: &Program) -> Checked<Type> {
@@ -100,6 +110,7 @@ impl Names {
     fn callable(&self, written: &ast::Function, program: &Program) -> Checked<Callable> {
         let params = written.params.iter().map(|(ty, _)| self.stack_type(ty, program));
         Ok(Callable {
+            span: written.name.span,
             position: self.functions.len(),
             params: params.collect::<Checked<_>>()?,
             result: self.shape(&written.result)?,
@@ -150,9 +161,9 @@ fn check_distinct(items: &[Item], errors: &mut Errors) {
 }
 
 /// A program that has its symbols and signatures, but no clause or function yet.
-pub fn declare(items: &[Item], errors: &mut Errors) -> (Program, Names) {
+pub fn declare(items: &[Item], notes: Notes, errors: &mut Errors) -> (Program, Names) {
     check_distinct(items, errors);
-    let (mut program, mut names) = (Program::default(), Names::default());
+    let (mut program, mut names) = (Program::default(), Names { notes, ..Names::default() });
     let mut declarations = Vec::new();
     for item in items {
         let Item::Signature(signature) = item else { continue };

@@ -6,6 +6,7 @@ use parser::shape::ast::{self, Application, Comparison, Group, Relation, TermKin
 use rustc_hash::FxHashMap;
 
 use super::declare::Names;
+use super::mentions::Meaning;
 use super::{Checked, fault, hinted};
 use crate::ir::{Atom, Fact, Formula, Literal, Local, Program, SymbolId, Term, Type, Var};
 
@@ -72,6 +73,8 @@ pub struct Scope<'a> {
     pub names: &'a Names,
     pub locals: Vec<Local>,
     visible: FxHashMap<String, usize>,
+    /// Tells its variables from those of others in the notes.
+    number: usize,
 }
 
 /// The types found so far for names that are not yet in scope, in order of appearance.
@@ -79,7 +82,14 @@ type Guesses<'w> = logic::OrderedMap<&'w str, Option<Type>>;
 
 impl<'a> Scope<'a> {
     pub fn new(program: &'a Program, names: &'a Names) -> Self {
-        Self { program, names, locals: Vec::new(), visible: FxHashMap::default() }
+        let number = names.notes.fresh_scope();
+        Self { program, names, locals: Vec::new(), visible: FxHashMap::default(), number }
+    }
+
+    /// Notes that the name at `span` means `var`.
+    pub fn mention(&self, var: Var, span: Span) {
+        let (scope, ty) = (self.number, self.locals[var.id].ty);
+        self.names.notes.add(span, Meaning::Variable { scope, id: var.id, ty });
     }
 
     /// A variable that no name stands for yet.
@@ -115,7 +125,7 @@ impl<'a> Scope<'a> {
             "a name is bound by an enclosing pattern, or by the `{…}` of an assignment"
         };
         let unknown = || hinted(Code::Name, span, format!("`{name}` is not in scope"), hint);
-        self.find(name).map_or_else(unknown, Ok)
+        self.find(name).inspect(|(var, _)| self.mention(*var, span)).map_or_else(unknown, Ok)
     }
 
     /// The arguments of `written` one by one, each with the type that it must have.

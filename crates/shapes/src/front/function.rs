@@ -57,7 +57,9 @@ impl Scope<'_> {
             let message = format!("`{}` is already in scope", name.text);
             return hinted(Code::Name, name.span, message, "choose another name");
         }
-        Ok(self.bind(&name.text, ty))
+        let var = self.bind(&name.text, ty);
+        self.mention(var, name.span);
+        Ok(var)
     }
 
     fn shape_variable(&self, name: &Name, wanted: Option<SymbolId>) -> Checked<(Var, SymbolId)> {

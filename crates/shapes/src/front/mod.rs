@@ -4,6 +4,7 @@ mod declare;
 mod formula;
 mod function;
 mod linearity;
+mod mentions;
 mod modes;
 mod signature;
 mod termination;
@@ -12,7 +13,9 @@ use diagnostics::{Code, Diagnostic, FileId, Sources, Span};
 use parser::shape::ast::{Item, Name};
 
 use crate::ir::Program;
+use declare::Names;
 pub use linearity::leaks;
+use mentions::Notes;
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 
@@ -51,24 +54,10 @@ fn defined_twice<T>(name: &Name, first: Span) -> Checked<T> {
 pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnostic>> {
     let items = parser::shape::parse(sources[file].text(), file)?;
     let mut errors = Errors::default();
-    let (mut program, names) = declare::declare(&items, &mut errors);
+    let (mut program, names) = declare::declare(&items, Notes::default(), &mut errors);
     errors.stop_if_any()?;
 
-    for item in &items {
-        match item {
-            Item::Signature(written) => {
-                signature::define(written, &mut program, &names, &mut errors)
-            }
-            Item::Lemma(written) => {
-                let lemma = signature::lemma(written, &program, &names);
-                program.claims.extend(errors.note(&written.name.text, lemma));
-            }
-            Item::Function(written) => {
-                let function = function::lower(written, &program, &names);
-                program.functions.extend(errors.note(&written.name.text, function));
-            }
-        }
-    }
+    define(&items, &mut program, &names, &mut errors);
     errors.stop_if_any()?;
 
     termination::check(&mut program, &mut errors);
@@ -78,4 +67,21 @@ pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnosti
     }
     errors.stop_if_any()?;
     Ok(program)
+}
+
+/// Adds the clauses, claims and functions to a program that has its declarations.
+fn define(items: &[Item], program: &mut Program, names: &Names, errors: &mut Errors) {
+    for item in items {
+        match item {
+            Item::Signature(written) => signature::define(written, program, names, errors),
+            Item::Lemma(written) => {
+                let lemma = signature::lemma(written, program, names);
+                program.claims.extend(errors.note(&written.name.text, lemma));
+            }
+            Item::Function(written) => {
+                let function = function::lower(written, program, names);
+                program.functions.extend(errors.note(&written.name.text, function));
+            }
+        }
+    }
 }

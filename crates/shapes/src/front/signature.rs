@@ -52,7 +52,8 @@ fn clause(head: &ast::Application, body: &[Written], mut scope: Scope) -> Checke
     for &(arg, ty) in &args {
         match &arg.kind {
             TermKind::Name(name) if !name.starts_with('$') && scope.find(name).is_none() => {
-                _ = if name == "_" { scope.hidden(name, ty) } else { scope.bind(name, ty) };
+                let var = if name == "_" { scope.hidden(name, ty) } else { scope.bind(name, ty) };
+                scope.mention(var, arg.span);
             }
             _ => {
                 let name = format!("argument {}", scope.locals.len() + 1);
