@@ -17,6 +17,7 @@
 
 #![warn(missing_docs)]
 
+mod cargo;
 #[doc(hidden)]
 pub mod cli;
 mod files;
@@ -45,6 +46,43 @@ pub fn check(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Option
 pub fn erase(path: impl AsRef<Path>, options: &Options) -> Result<String, Report> {
     let path = path.as_ref();
     with_large_stack(|| text_or_report(pipeline::erase(path, options)))
+}
+
+/// Verifies a program, and gives it as one Rust module with no dependencies.
+///
+/// The module has a trait `Host` for the host functions and the policy, and a function for each
+/// entry that takes no manager and no keyed object.
+///
+/// # Errors
+///
+/// The report, if its verdict is not [`Verdict::Verified`].
+pub fn erase_to_rust(path: impl AsRef<Path>, options: &Options) -> Result<String, Report> {
+    let path = path.as_ref();
+    with_large_stack(|| text_or_report(pipeline::erase_to_rust(path, options)))
+}
+
+/// For a build script: verifies `NAME.anf`, and writes what [`erase_to_rust`] gives to `NAME.rs`
+/// in Cargo's `OUT_DIR`.
+///
+/// It has Cargo show the warnings, and run the script again when the file or one that it imports
+/// changes.
+///
+/// ```no_run
+/// fn main() -> Result<(), resverify::Report> {
+///     resverify::build("src/mail.anf", &resverify::Options::new())
+/// }
+/// ```
+///
+/// The crate then has `mod mail { include!(concat!(env!("OUT_DIR"), "/mail.rs")); }`.
+///
+/// # Errors
+///
+/// The report, if its verdict is not [`Verdict::Verified`] or the module cannot be written.
+pub fn build(path: impl AsRef<Path>, options: &Options) -> Result<(), Report> {
+    let path = path.as_ref();
+    let made = with_large_stack(|| pipeline::erase_to_rust(path, options));
+    print!("{}", cargo::directives(&made.report));
+    text_or_report(cargo::write_module(path, made)).map(drop)
 }
 
 /// Verifies a program, and gives the certificate that `resverify-check` accepts for it.

@@ -93,9 +93,17 @@ pub fn check_each(paths: &[PathBuf], options: &Options) -> impl Iterator<Item = 
 }
 
 pub fn erase(path: &Path, options: &Options) -> Made<String> {
+    erase_with(|program| anf::print(&emit::erase(program)), path, options)
+}
+
+pub fn erase_to_rust(path: &Path, options: &Options) -> Made<String> {
+    erase_with(emit::rust, path, options)
+}
+
+fn erase_with(print: fn(&Program) -> String, path: &Path, options: &Options) -> Made<String> {
     let Made { report, product } = verified(path, options);
     let _span = tracing::info_span!("erase").entered();
-    Made { report, product: product.map(|program| anf::print(&emit::erase(&program))) }
+    Made { report, product: product.as_ref().map(print) }
 }
 
 pub fn certify(path: &Path, options: &Options) -> Made<String> {

@@ -24,13 +24,17 @@ pub struct Erase {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Target {
+    /// Core form, which `run` takes
     Anf,
+    /// One module with no dependencies
+    Rust,
 }
 
 pub fn erase(args: &Erase, style: &Style) -> Status {
     let output = args.output.as_deref().filter(|path| !files::is_standard_input(path));
     let made = unless_it_replaces(&args.file, output, || match args.to {
         Target::Anf => pipeline::erase(&args.file, &args.proof.options()),
+        Target::Rust => pipeline::erase_to_rust(&args.file, &args.proof.options()),
     });
     deliver(made, output, args.proof.deny_warnings, style)
 }

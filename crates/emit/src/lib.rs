@@ -2,10 +2,13 @@
 
 mod body;
 mod members;
+mod rust;
 mod specs;
 
 use anf::{Body, CallGraph, Clause, Function, FunctionId, Program, Type};
 use logic::{Op, OrderedMap, OrderedSet, Term, Var};
+
+pub use rust::rust;
 
 /// The program without managers, monitors, lemmas, assertions, invariants and internal contracts, and
 /// without the computations that only those needed.

@@ -1,0 +1,3 @@
+fn main() -> Result<(), resverify::Report> {
+    resverify::build("src/mailing.anf", &resverify::Options::new())
+}
