@@ -12,6 +12,7 @@ mod watch;
 
 const GOOD: &str = "fn main(n: int) -> (r: int) {\n  return n;\n}\n";
 const BAD: &str = "fn main(n: int) -> (r: int) {\n  return 1 / n;\n}\n";
-/// It keeps the solver busy for as long as `--rlimit` lets it.
-const ENDLESS: &str = "lemma cubes(a: int, b: int, c: int) requires a > 0 && b > 0
-    ensures a * a * a + b * b * b != c * c * c;";
+/// A `.shy` program with millions of states.
+const ENDLESS: &str = "globals a, b; locals x; fields next, other;
+main :: x := new; (x.next := a + x.other := a + x.other := b); (a := x + b := x); main
+property no_ring: G {next*.nil};";

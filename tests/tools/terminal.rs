@@ -38,10 +38,10 @@ fn no_color_is_heeded_by_every_command() {
 #[test]
 fn long_work_has_a_bar_on_a_terminal_and_none_in_a_pipe() {
     const ERASE_LINE: &str = "\x1b[2K";
-    let folder = Folder::with(&[("a.anf", GOOD), ("b.anf", ENDLESS)]);
-    let flags = "a.anf b.anf --rlimit 4000000000 --timeout 1.5 --format short";
+    let folder = Folder::with(&[("a.anf", GOOD), ("b.shy", ENDLESS)]);
+    let flags = "a.anf b.shy --timeout 1.5 --format short --color never";
     let shown = on_terminal(&folder, "", flags);
-    assert!(shown.contains("] 2/2 b.anf: ") && shown.contains("b.anf:2:13: "), "{shown:?}");
+    assert!(shown.contains("] 2/2 b.shy: ") && shown.contains("b.shy: unknown"), "{shown:?}");
     assert!(shown.ends_with(ERASE_LINE), "{shown:?}");
     let piped = folder.run(&format!("TERM=xterm resverify {flags}"));
     assert!(piped.err.is_empty() && !piped.out.contains('\x1b'), "{piped:?}");

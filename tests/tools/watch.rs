@@ -77,10 +77,10 @@ fn imports_are_followed_even_before_they_exist() {
 
 #[test]
 fn a_stale_check_is_dropped_without_a_report() {
-    let folder = Folder::with(&[("a.anf", GOOD), ("b.anf", ENDLESS)]);
-    let watching = Watching::start(&folder, ". --rlimit 4000000000 --format short");
+    let folder = Folder::with(&[("a.anf", GOOD), ("b.shy", ENDLESS)]);
+    let watching = Watching::start(&folder, ". --format short");
     watching.until("a.anf: verified");
-    folder.write("b.anf", GOOD);
+    folder.write("b.shy", "main :: skip");
     let round = watching.until("2 verified");
     assert!(!round.contains("unknown"), "{round}");
 }
