@@ -76,3 +76,33 @@ fn the_steps_of_a_run_are_a_code_flow() {
     assert_eq!(lines, json!([2, 3, 4]));
     assert_eq!(messages, json!(["stem 1: x := new", "stem 2: x := nil", "stem 3: x := new"]));
 }
+
+#[test]
+fn the_calls_that_lead_to_a_fault_are_a_code_flow() {
+    let text = "fn inner(n: int) { let q = 1 / n; }
+        fn middle(n: int) { inner(n - 1); }
+        fn main(n: int) { middle(n); }";
+    assert_eq!(flow("a.anf", text).0, json!([3, 2, 1]));
+}
+
+#[test]
+fn the_effects_of_a_protocol_are_a_code_flow_in_their_order() {
+    let text = "class C { effects a, b; fn a() asserts a; fn b() asserts b;
+          scoped fn s() permits [a b a] {} }
+        fn main() { let c = new C(); scope c.s() { for i in 0..2 {
+          c.a();
+          c.b();
+        } } }";
+    let (lines, messages) = flow("a.anf", text);
+    assert_eq!((lines, &messages[3]), (json!([3, 4, 5, 4, 5, 5]), &json!("effect 3: a")));
+}
+
+#[test]
+fn a_cycle_that_gains_cells_is_a_code_flow() {
+    let text = "fn main() { serve(); }
+        fn serve() { while true {
+          let p = malloc(); } }";
+    let (lines, messages) = flow("a.anf", text);
+    assert_eq!(lines, json!([1, 3, 2]), "{messages}");
+    assert_eq!(messages[1], "the cycle: malloc");
+}

@@ -36,6 +36,8 @@ pub(crate) fn confirmed(task: &Task, root: FunctionId, witness: &Witness) -> Dia
     for &call in calls.iter().filter(|&&call| call != trap.span).take(MOST_SHOWN) {
         diagnostic = diagnostic.label(call, "the run gets there through this call");
     }
+    let way = calls.iter().filter(|&&call| call != trap.span).map(|&call| (call, "call".into()));
+    diagnostic = diagnostic.with_trace(way.chain([(trap.span, trap.message.clone())]));
     let replay = Some(witness.script.replay(&function.name));
     let mut values = named(function, &witness.args);
     for (host, answers) in &witness.script.answers {

@@ -32,7 +32,11 @@ pub(super) fn explain(task: &Task, entry: FunctionId, leak: &Leak) -> Diagnostic
     let way_in = [format!("`{}`", function.name)].into_iter().chain(listed(task, &leak.way_in));
     let turn: Vec<_> =
         leak.turn.iter().copied().filter(|it| !matches!(it, Event::Turn(_))).collect();
-    let diagnostic = Diagnostic::new(Code::HeapUnbounded, repeated, message);
+    let parts = [("the way in", &leak.way_in), ("the cycle", &leak.turn)];
+    let trace = parts.into_iter().flat_map(|(part, events)| {
+        events.iter().map(move |&event| (place(event), format!("{part}: {}", what(task, event))))
+    });
+    let diagnostic = Diagnostic::new(Code::HeapUnbounded, repeated, message).with_trace(trace);
     (labels.into_iter().take(2 * MOST_LISTED))
         .fold(diagnostic, |diagnostic, (span, text)| diagnostic.label(span, text))
         .note(format!("the way in: {}", way_in.collect::<Vec<_>>().join(", ")))
@@ -46,15 +50,18 @@ fn place(event: Event) -> Span {
     span
 }
 
+fn what(task: &Task, event: Event) -> String {
+    match event {
+        Event::Malloc(_) => "malloc".into(),
+        Event::Free(_) => "free".into(),
+        Event::Call(callee, _) => format!("call of `{}`", task.program[callee].name),
+        Event::Turn(_) => "loop".into(),
+    }
+}
+
 fn listed(task: &Task, events: &[Event]) -> impl Iterator<Item = String> {
     let spell = |&event: &Event| {
-        let what = match event {
-            Event::Malloc(_) => "malloc".into(),
-            Event::Free(_) => "free".into(),
-            Event::Call(callee, _) => format!("call of `{}`", task.program[callee].name),
-            Event::Turn(_) => "loop".into(),
-        };
-        format!("{what} on line {}", task.sources.position(place(event)).line)
+        format!("{} on line {}", what(task, event), task.sources.position(place(event)).line)
     };
     let more = (events.len() > MOST_LISTED).then(|| "…".to_owned());
     events.iter().take(MOST_LISTED).map(spell).chain(more)

@@ -207,5 +207,11 @@ fn labelled(task: &Task, mut diagnostic: Diagnostic, route: &Route) -> Diagnosti
     for (span, texts) in remarks {
         diagnostic = diagnostic.label(span, texts.join(", "));
     }
-    diagnostic
+    let start = route.opened.map(|scope| (scope, "the scope starts".into()));
+    let effects = route.trace.iter().zip(1..).map(|(event, number)| {
+        (event.span, format!("effect {number}: {}", task.program.effects[event.effect.0]))
+    });
+    let calls = route.calls.iter().map(|&call| (call, "the fault lies in this call".into()));
+    let fault = diagnostic.span.map(|span| (span, diagnostic.message.clone()));
+    diagnostic.with_trace(start.into_iter().chain(effects).chain(calls).chain(fault))
 }
