@@ -9,9 +9,20 @@ fn a_misspelt_name_is_met_with_the_right_one() {
         ("a.anf", "fn f(amount: int) { assert amuont > 0; }"),
         ("a.shy", "globals head; main :: haed := new"),
     ]);
+    let shape =
+        "list { struct cell : (+,sf) ptr(cell) -> (- int) -> o. list : (+,sf) ptr(cell) -> o.
+        list X o- X = 0. } list main() { list $items; $items := [root 0]; return $items }";
+    folder.write("good.shape", shape);
+    folder.write("predicate.shape", shape.replace("list X", "lsit X"));
+    folder.write("variable.shape", shape.replace("return $items", "return $itmes"));
+    folder.write("function.shape", shape.replace("[root 0]", "mian()"));
     for (line, meant) in [
         ("a.anf", "amount"),
         ("a.shy", "head"),
+        ("predicate.shape", "list"),
+        ("variable.shape", "$items"),
+        ("function.shape", "main"),
+        ("run good.shape --entry mian", "main"),
         ("chek good.anf", "resverify check"),
         ("--color never verify good.anf", "resverify check"),
         ("erse good.anf --to anf", "resverify erase"),

@@ -1,11 +1,10 @@
 //! Calls: who may call what, with which arguments.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use parser::anf::ast::{Expr, Name};
 
 use super::declare::Callable;
 use super::index::Note;
-use super::names::did_you_mean;
 use super::types::{Class, Ty};
 use super::{Checker, Target, counted};
 use crate::signature::{Slot, builtin_called, is_pure, signature};

@@ -1,12 +1,12 @@
 //! What classes declare: their bases, fields and methods, and which methods override which.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use parser::anf::ast::{self, Item, MemberKind, Name, Param};
 use parser::limits;
 use rustc_hash::FxHashMap;
 
 use super::declare::{Declarations, Routine, named_type, no_manager};
-use super::names::{defined_twice, did_you_mean, repeats};
+use super::names::{defined_twice, repeats};
 use crate::signature::RES;
 use crate::*;
 

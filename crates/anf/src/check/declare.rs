@@ -1,6 +1,6 @@
 //! What the items of a file declare, which every body can then rely on.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use logic::{OrderedSet, Sort, SpecId};
 use parser::anf::ast::{self, Body, Item, Name, Param};
 use parser::limits;
@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::classes::Members;
-use super::names::{defined_twice, did_you_mean, repeats};
+use super::names::{defined_twice, repeats};
 use super::types::{arrays_of, too_many_dimensions};
 use crate::signature::{BAG, BOOL, INT, RES, STR, builtin_called};
 use crate::{Class, ClassId, Emits, Field, FunctionId, Member, Regex, Type};

@@ -1,6 +1,6 @@
 //! Looking up variables, and what to say of names that are unknown or taken.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use parser::anf::ast::Name;
 use parser::limits;
 use rustc_hash::FxHashMap;
@@ -36,19 +36,6 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn is_news(&mut self, name: &'a str) -> bool {
         self.errors.len() < limits::ERRORS && self.unknown_names.insert(name)
     }
-}
-
-pub fn did_you_mean<'c>(name: &str, known: impl Iterator<Item = &'c str>) -> Option<String> {
-    /// Comparing takes quadratic time, and no one types a longer name.
-    const LONGEST: usize = 80;
-    let allowed = (name.chars().count() / 3).max(1);
-    let lowercase = name.to_lowercase();
-    let (distance, closest) = known
-        .filter(|known| name.len() <= LONGEST && known.len().abs_diff(name.len()) <= 2 * allowed)
-        .map(|known| (strsim::osa_distance(&lowercase, &known.to_lowercase()), known))
-        .min()?;
-    let shares_something = distance < name.chars().count();
-    (distance <= allowed && shares_something).then(|| format!("did you mean `{closest}`?"))
 }
 
 pub fn defined_twice(name: &Name, first: Span) -> Diagnostic {

@@ -1,10 +1,9 @@
 //! Objects and pointers in code: members, `new`, scopes, and what is known not to be null.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, MethodCall, Name};
 
 use super::index::Note;
-use super::names::did_you_mean;
 use super::types::Ty;
 use super::{Checker, Kind};
 use crate::{ClassId, FunctionId, Role, Type};

@@ -1,11 +1,10 @@
 //! `asserts`, `permits` and `emits`: where each may stand, and the effects that it names.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use parser::anf::ast::{self, Body, Name, Pattern, Usage};
 use parser::limits;
 
 use super::declare::{Callable, Declarations};
-use super::names::did_you_mean;
 use crate::*;
 
 type Resolved<T> = Result<T, Box<Diagnostic>>;

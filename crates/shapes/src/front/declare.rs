@@ -5,7 +5,7 @@ use parser::shape::ast::{self, Group, Item, Name};
 use rustc_hash::FxHashMap;
 
 use super::mentions::{Meaning, Notes};
-use super::{Checked, Errors, defined_twice, fault, hinted};
+use super::{Checked, Errors, defined_twice, fault, hinted, unknown};
 use crate::ir::{Flow, Param, Program, Safety, Signature, Symbol, SymbolId, Type};
 
 #[derive(Default)]
@@ -29,7 +29,7 @@ impl Names {
         let Some(symbol) = self.symbols.get(&name.text) else {
             let message = format!("no struct or predicate is named `{}`", name.text);
             let hint = "declare it in a signature, as in `list : (+,sf) ptr(cell) -> o.`";
-            return hinted(Code::Name, name.span, message, hint);
+            return unknown(name, message, self.symbols.keys(), hint);
         };
         self.notes.add(name.span, Meaning::Symbol(*symbol));
         Ok(*symbol)
@@ -44,19 +44,21 @@ impl Names {
                 Ok(shape)
             }
             None if !self.symbols.contains_key(text) && text != "int" && text != "set" => {
-                hinted(Code::Name, span, format!("no shape is named `{text}`"), hint)
+                unknown(name, format!("no shape is named `{text}`"), self.shapes.keys(), hint)
             }
             _ => hinted(Code::Type, span, format!("`{text}` is not a shape"), hint),
         }
     }
 
     pub fn function(&self, name: &Name) -> Checked<&Callable> {
-        let unknown =
-            || fault(Code::Name, name.span, format!("no function is named `{}`", name.text));
+        let missing = || {
+            let message = format!("no function is named `{}`", name.text);
+            unknown(name, message, self.functions.keys(), "define it in this file")
+        };
         let found = self.functions.get(&name.text);
         found
             .inspect(|it| self.notes.add(name.span, Meaning::Function(it.span)))
-            .map_or_else(unknown, Ok)
+            .map_or_else(missing, Ok)
     }
 
     fn pointer(&self, target: &Name, program: &Program) -> Checked<Type> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::declare::Names;
 use super::mentions::Meaning;
-use super::{Checked, fault, hinted};
+use super::{Checked, fault, hinted, unknown};
 use crate::ir::{Atom, Fact, Formula, Literal, Local, Program, SymbolId, Term, Type, Var};
 
 /// How many cases a formula may have once its parentheses are multiplied out.
@@ -124,8 +124,11 @@ impl<'a> Scope<'a> {
         } else {
             "a name is bound by an enclosing pattern, or by the `{…}` of an assignment"
         };
-        let unknown = || hinted(Code::Name, span, format!("`{name}` is not in scope"), hint);
-        self.find(name).inspect(|(var, _)| self.mention(*var, span)).map_or_else(unknown, Ok)
+        let missing = || {
+            let message = format!("`{name}` is not in scope");
+            unknown(&ast::Name { text: name.into(), span }, message, self.visible.keys(), hint)
+        };
+        self.find(name).inspect(|(var, _)| self.mention(*var, span)).map_or_else(missing, Ok)
     }
 
     /// The arguments of `written` one by one, each with the type that it must have.

@@ -9,7 +9,7 @@ mod modes;
 mod signature;
 mod termination;
 
-use diagnostics::{Code, Diagnostic, FileId, Sources, Span};
+use diagnostics::{Code, Diagnostic, FileId, Sources, Span, did_you_mean};
 use parser::shape::ast::{Item, Name};
 
 use crate::ir::Program;
@@ -25,6 +25,17 @@ fn fault<T>(code: Code, span: Span, message: impl Into<String>) -> Checked<T> {
 
 fn hinted<T>(code: Code, span: Span, message: String, hint: impl Into<String>) -> Checked<T> {
     Err(Diagnostic::new(code, span, message).hint(hint).into())
+}
+
+/// The `hint` gives way to a name among `known` that is nearly the same.
+fn unknown<'k, T>(
+    name: &Name,
+    message: String,
+    known: impl Iterator<Item = &'k String>,
+    hint: &str,
+) -> Checked<T> {
+    let meant = did_you_mean(&name.text, known.map(String::as_str));
+    hinted(Code::Name, name.span, message, meant.unwrap_or_else(|| hint.into()))
 }
 
 /// The errors of a file so far.

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use logic::BigInt;
 use rustc_hash::FxHashMap;
 
@@ -77,7 +77,8 @@ impl Run<'_> {
             (Some(function), ..) | (None, [function], None) => Ok(function),
             _ => {
                 let message = format!("the program has no function `{name}`");
-                let hint = "define it, or name another function with `--entry`";
+                let hint = did_you_mean(name, functions.iter().map(|it| &*it.name))
+                    .unwrap_or_else(|| "define it, or name another function with `--entry`".into());
                 Err(Diagnostic::unplaced(Code::Name, message).hint(hint).into())
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use parser::limits;
 use parser::shy::ast::{self, File, Item, Kind, Name};
 
@@ -141,10 +141,7 @@ impl<'a> Names<'a> {
     fn unknown(&mut self, name: &Name, kind: &str, scope: fn(&Self) -> &Scope<'a>) -> usize {
         if self.errors.len() < limits::ERRORS {
             let hint = self.other_meaning(name).or_else(|| {
-                let distance = |known: &&&str| strsim::osa_distance(known, &name.text);
-                let nearest = scope(self).0.keys().take(MOST_NAMES).min_by_key(distance);
-                let is_close = |known: &&&str| distance(known) * 3 <= name.text.len();
-                nearest.filter(is_close).map(|known| format!("did you mean `{known}`?"))
+                did_you_mean(&name.text, scope(self).0.keys().copied().take(MOST_NAMES))
             });
             let hint = hint.unwrap_or_else(|| match kind {
                 "procedure" => format!("define it: `{} :: …`", name.text),
