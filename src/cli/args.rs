@@ -3,6 +3,7 @@
 use std::env;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use clap::error::ErrorKind;
@@ -66,6 +67,9 @@ pub struct Style {
     /// Show each phase and its time on standard error; twice for more detail
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
+    /// Whether a report has told of `explain` yet.
+    #[arg(skip)]
+    pub has_helped: AtomicBool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

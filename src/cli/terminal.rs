@@ -1,6 +1,7 @@
 //! Standard output and standard error.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::Ordering;
 use std::{env, slice};
 
 use clap::ColorChoice;
@@ -80,7 +81,12 @@ impl Style {
 
     pub fn print_report(&self, stream: Stream, report: &FileReport) -> Printed {
         match self.format {
-            Format::Human => stream.print(&render::human(report, self.has_color(stream))),
+            Format::Human => {
+                let has_codes = !report.findings.diagnostics.is_empty();
+                let has_helped = self.has_helped.fetch_or(has_codes, Ordering::Relaxed);
+                let render = if has_helped { render::human_again } else { render::human };
+                stream.print(&render(report, self.has_color(stream)))
+            }
             Format::Short => stream.print(&render::short(report, self.has_color(stream))),
             Format::Json | Format::Sarif => self.print_whole(stream, slice::from_ref(report)),
         }

@@ -1,6 +1,7 @@
 use diagnostics::Code;
 
 use crate::cli_support::{Folder, first_code};
+use crate::{BAD, GOOD};
 
 /// The first block with this tag.
 fn block<'p>(page: &'p str, tag: &str) -> Option<&'p str> {
@@ -53,4 +54,12 @@ fn without_a_code_all_are_listed() {
     let list = Folder::with(&[]).run("resverify explain").out;
     let listed = list.lines().filter_map(|line| line.split(' ').next());
     assert!(listed.eq(Code::ALL.iter().map(|code| code.name())), "{list}");
+}
+
+#[test]
+fn a_command_tells_of_explain_once() {
+    let folder = Folder::with(&[("a.anf", GOOD), ("b.anf", BAD), ("c.anf", BAD)]);
+    let mentions =
+        |flags| folder.run(&format!("resverify {flags}")).out.matches("explain division").count();
+    assert_eq!([".", "a.anf", ". --format short"].map(mentions), [1, 0, 0]);
 }

@@ -6,14 +6,27 @@ use super::{replay, snippet};
 use crate::{Counterexample, Diagnostic, FileReport, Severity, Verdict, printable};
 
 /// Each diagnostic with its source lines, then the heap bounds, the assumptions and a summary.
+/// Before the summary it tells of `explain`, if there is a code to explain.
 pub fn human(report: &FileReport, color: bool) -> String {
+    let help = report.findings.diagnostics.first().map(|first| {
+        remark("help", &format!("`resverify explain {}` has an example", first.code), color)
+    });
+    findings(report, color) + &help.unwrap_or_default() + &summary(report, color)
+}
+
+/// The same, for a reader who has been told of `explain`.
+pub fn human_again(report: &FileReport, color: bool) -> String {
+    findings(report, color) + &summary(report, color)
+}
+
+fn findings(report: &FileReport, color: bool) -> String {
     let findings = &report.findings;
     let diagnostics = findings.diagnostics.iter().map(|it| describe(report, it, color) + "\n");
     let assumptions = findings.assumptions.iter().map(|it| remark("assumed", it, color));
     let bounds = findings.heap_bounds.iter();
     let bounds =
         bounds.map(|(name, it)| remark("inferred", &format!("`{name}` has heap <= {it}"), color));
-    diagnostics.chain(bounds).chain(assumptions).chain([summary(report, color)]).collect()
+    diagnostics.chain(bounds).chain(assumptions).collect()
 }
 
 /// One line for each diagnostic, then a summary.

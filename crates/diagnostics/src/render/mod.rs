@@ -6,6 +6,6 @@ mod replay;
 mod sarif;
 mod snippet;
 
-pub use human::{describe, human, line, short};
+pub use human::{describe, human, human_again, line, short};
 pub use json::{diagnostic_json, json};
 pub use sarif::sarif;
