@@ -6,6 +6,8 @@ mod erase;
 mod explain;
 mod fmt;
 mod infer;
+#[cfg(unix)]
+mod interrupt;
 pub(crate) mod progress;
 mod run;
 mod run_shape;
@@ -34,6 +36,8 @@ pub fn main() -> ExitCode {
     ExitCode::from(without_panics(|| {
         let (command, style) = args::parse();
         style.start_tracing();
+        #[cfg(unix)]
+        interrupt::end_tidily();
         let proves = matches!(command, Command::Erase(_) | Command::Certify(_) | Command::Infer(_));
         let _bar = proves.then(|| progress::Bar::start(1, &style));
         let status = pipeline::with_large_stack(|| match &command {

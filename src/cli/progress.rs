@@ -83,6 +83,11 @@ impl Drop for Bar {
     }
 }
 
+#[cfg(unix)]
+pub(super) fn is_on() -> bool {
+    current().is_some()
+}
+
 /// Says what is going on in the current file.
 pub fn tell(what: String) {
     current().inspect(|bar| bar.set_message(bar.prefix() + &what));

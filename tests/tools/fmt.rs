@@ -69,3 +69,21 @@ fn a_file_stays_saved_as_it_was() {
         }
     }
 }
+
+#[test]
+fn an_interrupt_leaves_each_file_old_or_new_and_no_other() {
+    let folder = Folder::with(&[]);
+    for signal in ["INT", "TERM"] {
+        (0..300).for_each(|number| folder.write(&format!("d/{number:03}.anf"), MESSY));
+        // Standard input comes last, so the command is still there however fast it is.
+        let line = format!(
+            "set -m; rm -f never; mkfifo never; \"$BINARY\" fmt d - <> never &
+             for _ in {{1..5000}}; do grep -q '^  return' d/005.anf && break; done
+             kill -{signal} $!; wait $!; kill -l $?"
+        );
+        assert_eq!(folder.run(&line).out.trim(), signal);
+        let files = fs::read_dir(folder.path("d")).unwrap().map(|it| it.unwrap().path());
+        let texts: Vec<_> = files.map(|path| fs::read_to_string(path).unwrap()).collect();
+        assert!(texts.len() == 300 && texts.iter().all(|text| text == MESSY || text == GOOD));
+    }
+}

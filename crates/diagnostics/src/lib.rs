@@ -16,7 +16,7 @@ pub use code::{Code, Severity, Verdict};
 pub use diagnostic::{Counterexample, Diagnostic, Label, Replay};
 pub use escape::{printable, printable_json};
 pub use input::STANDARD_INPUT;
-pub use output::{insert, saved_like, write_atomically, write_together};
+pub use output::{insert, pause_writes, saved_like, write_atomically, write_together};
 pub use report::{FileReport, Findings, Item};
 pub use source::{FileId, Position, Source, Sources, Span};
 pub use spelling::{closest, did_you_mean};

@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::RwLock;
 
 use tempfile::TempPath;
 
@@ -91,6 +92,7 @@ impl<'a> Draft<'a> {
             return Err(ErrorKind::PermissionDenied.into());
         }
 
+        let _drafting = DRAFTS.read();
         // Opened as any new file is, so that it gets the usual permissions.
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
         let mut draft = tempfile::Builder::new().make_in(folder_of(&target), create)?;
@@ -112,6 +114,14 @@ impl<'a> Draft<'a> {
             }
         }
     }
+}
+
+/// Shared by the writes that have a temporary file.
+static DRAFTS: RwLock<()> = RwLock::new(());
+
+/// Lets the writes that are under way end, and holds back all others while the result lives.
+pub fn pause_writes() -> impl Sized {
+    DRAFTS.write()
 }
 
 /// The file that `path` leads to, which need not exist; none if it stands for an open stream.
