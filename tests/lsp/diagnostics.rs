@@ -120,3 +120,25 @@ fn an_edit_proves_only_what_it_touches() {
     let edited = calls_after("ensures b > 7 ", "ensures b > 6 ");
     assert!((1..=at_first / 20).contains(&(edited - at_first)), "{at_first}, then {edited}");
 }
+
+#[test]
+fn formatting_is_that_of_the_command_line() {
+    let mut editor = Editor::new();
+    for (name, text) in [
+        ("a.anf", "// é😀\nfn  f( n:int ){assert n==n;}"),
+        ("b.anf", "\u{feff}fn f() {\r\n\r\n\r\n}\r\n\r\n\r\nfn g(){ f(); }\r\n\r\n"),
+        ("c.shape", "l{l:(+,sf)ptr(c)->o.}"),
+        ("d.shy", "globals   x;main::x:=new;skip"),
+    ] {
+        editor.open(name, text);
+        editor.save(name, text);
+        editor.command(&["fmt", name]);
+        let edits = editor.result("formatting", name, json!({}));
+        editor.apply(name, &edits);
+        assert_ne!(editor.text(name), text);
+        assert_eq!(editor.text(name), std::fs::read_to_string(editor.path(name)).unwrap());
+        assert_eq!(editor.result("formatting", name, json!({})), json!([]));
+    }
+    editor.open("broken.anf", "fn  f(");
+    assert_eq!(editor.result("formatting", "broken.anf", json!({})), json!(null));
+}

@@ -202,6 +202,14 @@ fn a_syntax_error_costs_only_the_names_that_were_edited() {
 }
 
 #[test]
+fn a_file_that_never_parsed_keeps_its_sound_items() {
+    let text = "fn a( {\n  \"é😀\";\nfn b(n: int)\n{\n  c();\n}\nfn ? {}\nfn c() {}\n";
+    check("a.anf", text, &[("^c();", "fn ^c", "fn c()"), ("fn ^a", "", "")]);
+    let text = "globals x;\nmain :: x := ;\np :: x := new\n";
+    check("a.shy", text, &[("^x := new", "globals ^x", "globals x")]);
+}
+
+#[test]
 fn a_comment_cannot_break_out_of_the_markdown() {
     let able = json!({ "textDocument": { "hover": { "contentFormat": ["markdown"] } } });
     let mut editor = Editor::with(&[], able);

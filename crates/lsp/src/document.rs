@@ -11,9 +11,10 @@ use verify::Settings;
 
 use crate::check::Check;
 use crate::language::{Language, Program};
-use crate::outline::{Mention, Outline};
-use crate::text::{BYTE_ORDER_MARK, Difference, Encoding};
+use crate::outline::Outline;
+use crate::text::{BYTE_ORDER_MARK, Encoding};
 use crate::uri;
+use crate::view::View;
 
 pub struct Document {
     pub uri: Uri,
@@ -24,7 +25,7 @@ pub struct Document {
     pub language: Language,
     pub version: i32,
     pub text: String,
-    /// The last text that had no syntax error.
+    /// The last source text that had no syntax error.
     parsed: Option<String>,
     /// With a memory of its own.
     pub settings: Settings,
@@ -36,27 +37,6 @@ pub struct Document {
     /// What the last finished check found, in this file and in others.
     pub found: BTreeMap<Uri, Vec<lsp_types::Diagnostic>>,
     pub verdict: Option<Verdict>,
-}
-
-/// The outline of the text or, while that has a syntax error, of the last one that had none.
-pub struct View {
-    pub outline: Outline,
-    pub now: Source,
-    /// From the outline's text to `now`.
-    pub difference: Difference,
-}
-
-impl View {
-    /// The name at an offset of the present text.
-    pub fn mention(&self, offset: usize) -> Option<&Mention> {
-        self.outline.mention(self.difference.before(offset)?).filter(|it| self.still_has(it.span))
-    }
-
-    /// Whether a span of the outline's own file has the text that it had.
-    pub fn still_has(&self, span: Span) -> bool {
-        let now = self.now.text().get(self.difference.moved(span).range());
-        now == Some(self.outline.sources.quote(span))
-    }
 }
 
 /// The same for all paths to one file, even if that is not saved yet: what imports know it by.
@@ -117,7 +97,7 @@ impl Document {
         let errors = compiled.as_ref().err().map_or(&[][..], Vec::as_slice);
         let is_here = |error: &Diagnostic| error.span.is_some_and(|span| span.file == file);
         if !errors.iter().any(|error| error.code == Code::Syntax && is_here(error)) {
-            self.parsed = Some(self.text.clone());
+            self.parsed = Some(sources[file].text().into());
         }
         let read = sources.iter().skip(1).filter_map(|(_, source)| source.real_path());
         self.imports = read.chain(sources.missing()).map(PathBuf::from).collect();
@@ -126,18 +106,12 @@ impl Document {
 
     /// `blank` gives sources as [`Self::compile`] takes them.
     pub fn view(&self, blank: impl Fn() -> Sources) -> Option<&View> {
-        let outline_of = |text: &String| {
+        let outline_of = |text: &str| {
             let mut sources = blank();
             self.load(text, &mut sources).ok()?;
             Outline::new(self.language, sources)
         };
-        let look = || {
-            let outline = outline_of(&self.text).or_else(|| outline_of(self.parsed.as_ref()?))?;
-            let now = self.source()?;
-            let difference =
-                Difference::between(outline.sources[FileId::default()].text(), now.text());
-            Some(View { outline, now, difference })
-        };
+        let look = || View::new(self.source()?, self.parsed.as_deref(), self.language, outline_of);
         self.view.get_or_init(look).as_ref()
     }
 

@@ -6,9 +6,10 @@ use serde_json::json;
 use verify::Suggestion;
 
 use crate::check::Check;
-use crate::document::{Document, View};
+use crate::document::Document;
 use crate::language::Language;
 use crate::requests::Answer;
+use crate::view::View;
 use crate::workspace::Workspace;
 
 /// What may have inferred clauses.

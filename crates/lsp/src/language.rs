@@ -39,6 +39,14 @@ impl Language {
         }
     }
 
+    pub fn parses(self, text: &str) -> bool {
+        match self {
+            Self::Anf => parser::anf::parse(text, FileId::default()).is_ok(),
+            Self::Shape => parser::shape::parse(text, FileId::default()).is_ok(),
+            Self::Shy => parser::shy::parse(text, FileId::default()).is_ok(),
+        }
+    }
+
     pub fn format(self, source: &Source) -> Option<String> {
         let format = match self {
             Self::Anf => parser::format::anf,

@@ -18,6 +18,7 @@ mod requests;
 mod server;
 mod text;
 mod uri;
+mod view;
 mod wire;
 mod workers;
 mod workspace;

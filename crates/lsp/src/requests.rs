@@ -9,9 +9,10 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
 use crate::client::Refusal;
-use crate::document::{Document, View};
+use crate::document::Document;
 use crate::outline::Symbol;
 use crate::text::Difference;
+use crate::view::View;
 use crate::workspace::Workspace;
 use crate::{actions, hover};
 

@@ -11,8 +11,9 @@ use verify::Settings;
 
 use crate::check::{Check, Proof};
 use crate::client::{self, Client};
-use crate::document::{Document, View, identity};
+use crate::document::{Document, identity};
 use crate::language::Language;
+use crate::view::View;
 use crate::workers::{Finished, Job, Product, Workers, guarded};
 use crate::{report, uri};
 
