@@ -1,33 +1,12 @@
 //! From the paths that a user names to the files that they mean, and their languages.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use diagnostics::{Code, Diagnostic, FileId, STANDARD_INPUT, Sources};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Language {
-    Anf,
-    Shape,
-    Shylock,
-}
-
-impl Language {
-    const EXTENSIONS: [(&str, Self); 3] =
-        [("anf", Self::Anf), ("shape", Self::Shape), ("shy", Self::Shylock)];
-
-    pub fn of(path: &Path) -> Option<Self> {
-        Self::named(path.extension()?)
-    }
-
-    pub fn named(extension: &OsStr) -> Option<Self> {
-        let known = Self::EXTENSIONS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
-        known.map(|(_, language)| *language)
-    }
-}
+use parser::Language;
 
 pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"

@@ -35,7 +35,8 @@ pub use report::{Report, Verdict};
 /// Verifies the files at `paths`, and those under any that is a folder.
 pub fn check(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Options) -> Report {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-    with_large_stack(|| Report::new(pipeline::check_each(&paths, options).collect()))
+    let inputs = files::expand(&paths);
+    with_large_stack(|| Report::new(pipeline::check_each(&inputs, options).collect()))
 }
 
 /// Verifies a program, and gives its text in core form without managers.

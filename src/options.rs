@@ -11,8 +11,8 @@ pub struct Options {
     pub(crate) settings: verify::Settings,
     pub(crate) bound: Option<usize>,
     pub(crate) draw: Option<PathBuf>,
-    /// Whether long checks may show their progress on standard error.
-    pub(crate) progress: bool,
+    /// Is told what the check of a `.shy` program is doing.
+    pub(crate) progress: Option<fn(String)>,
 }
 
 impl Options {

@@ -1,13 +1,14 @@
 //! The way of one file through the crates, for the library and the command line alike.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 use std::{panic, thread};
 
 use anf::Program;
 use diagnostics::{Code, Diagnostic, FileReport, Sources, Verdict};
+use parser::Language;
 
-use crate::files::{self, Input, Language};
+use crate::files::{self, Input};
 use crate::{Options, languages};
 
 /// A report on a file, and what was made of the file unless the report stands in the way.
@@ -54,12 +55,15 @@ fn verified(path: &Path, options: &Options) -> Made<Program> {
     Made { report, product }
 }
 
-fn check(path: &Path, options: &Options) -> FileReport {
+pub fn check(Input { path, fault }: &Input, options: &Options) -> FileReport {
+    if let Some(fault) = fault {
+        return FileReport::of_fault(files::name(path), fault.clone());
+    }
     let name = diagnostics::printable(&files::name(path));
     let _span = tracing::info_span!("file", path = %name).entered();
     let check = match Language::of(path) {
         Some(Language::Shape) => languages::shape::check,
-        Some(Language::Shylock) => languages::shy::check,
+        Some(Language::Shy) => languages::shy::check,
         Some(Language::Anf) | None => return verified(path, options).report,
     };
     let mut report = FileReport { path: files::name(path), ..FileReport::default() };
@@ -70,25 +74,17 @@ fn check(path: &Path, options: &Options) -> FileReport {
     report
 }
 
-/// Checks each file that `paths` mean when its report is asked for.
-pub fn check_each(paths: &[PathBuf], options: &Options) -> impl Iterator<Item = FileReport> {
-    let inputs = files::expand(paths);
-    let several = inputs.len() > 1;
-    inputs.into_iter().enumerate().map(move |(index, Input { path, fault })| {
-        if let Some(fault) = fault {
-            return FileReport::of_fault(files::name(&path), fault);
-        }
+/// Checks each of `inputs` when its report is asked for.
+pub fn check_each(inputs: &[Input], options: &Options) -> impl Iterator<Item = FileReport> {
+    inputs.iter().zip(1..).map(move |(input, number)| {
         let mut options = options.clone();
         let verify::Settings { dump_smt, dump_proofs, .. } = &mut options.settings;
-        for folder in dump_smt.iter_mut().chain(dump_proofs).filter(|_| several) {
+        for folder in dump_smt.iter_mut().chain(dump_proofs).filter(|_| inputs.len() > 1) {
             // Files may share their own names as well as those of their functions.
-            folder.push(format!(
-                "{}-{}",
-                index + 1,
-                path.file_stem().unwrap_or_default().display()
-            ));
+            let name = input.path.file_stem().unwrap_or_default();
+            folder.push(format!("{number}-{}", name.display()));
         }
-        check(&path, &options)
+        check(input, &options)
     })
 }
 

@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
+use parser::Language;
 
-use super::erase::Erase;
 use super::progress;
 use crate::Options;
-use crate::files::{Language, is_standard_input};
+use crate::files::is_standard_input;
 
 /// Proves that a program spends only the resources it was granted
 #[derive(Parser)]
@@ -158,6 +158,28 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct Erase {
+    /// The program, or `-` for standard input
+    pub file: PathBuf,
+    /// The language to write
+    #[arg(long, value_enum, value_name = "LANGUAGE", default_value_t = Target::Anf)]
+    pub to: Target,
+    /// Write to this file in place of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub proof: Proof,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Target {
+    /// Core form, which `run` takes
+    Anf,
+    /// One module with no dependencies
+    Rust,
+}
+
+#[derive(Args)]
 pub struct Certify {
     /// The program, or `-` for standard input
     pub file: PathBuf,
@@ -287,7 +309,7 @@ impl Check {
         Options {
             bound: self.bound,
             draw: self.draw.clone(),
-            progress: true,
+            progress: Some(progress::tell),
             ..self.proof.options()
         }
     }

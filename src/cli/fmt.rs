@@ -4,13 +4,12 @@ use std::path::Path;
 use std::{fs, io};
 
 use diagnostics::{Code, Diagnostic, FileReport, Sources, printable, render};
-use parser::format;
 use serde_json::{Value as Json, json};
 
 use super::Status;
 use super::args::{Fmt, Format, Style};
 use super::terminal::{Printed, Stream};
-use crate::files::{self, Input, Language};
+use crate::files::{self, Input};
 
 /// What became of one file.
 enum Outcome {
@@ -65,11 +64,7 @@ fn format_file(path: &Path, args: &Fmt, sources: &mut Sources) -> Result<Outcome
     };
     let file = sources.read(&name, &saved[..]).map_err(alone)?;
     let text = sources[file].text();
-    let formatted = match language {
-        Language::Anf => format::anf(text, file),
-        Language::Shape => format::shape(text, file),
-        Language::Shylock => format::shy(text, file),
-    }?;
+    let formatted = language.format(text, file)?;
     if is_filter && !args.check {
         Ok(Outcome::Filtered(diagnostics::saved_like(&saved, &formatted)))
     } else if formatted == text {

@@ -7,13 +7,14 @@ use serde_json::{Value as Json, json};
 use verify::{Settings, Suggestion};
 
 use super::args::{Format, Infer, Style};
+use super::progress::Bar;
 use super::terminal::Stream;
 use super::{Status, exit_code};
 use crate::files;
 use crate::pipeline::{self, Made};
 
 pub fn infer(flags: &Infer, style: &Style) -> Status {
-    let settings = flags.proof.options().settings;
+    let (settings, _bar) = (flags.proof.options().settings, Bar::start(1, style));
     let Made { mut report, product } = pipeline::compile(&flags.file);
     let mut suggestions = Vec::new();
     if let Some(program) = &product {
@@ -96,8 +97,7 @@ fn write(
     let (mut edits, mut edited) = (Vec::new(), Sources::default());
     for (file, source) in sources.iter() {
         let here = suggestions.iter().filter(|each| each.about.file == file);
-        let mut insertions: Vec<_> =
-            here.flat_map(|each| insertions(each, source.text())).collect();
+        let mut insertions: Vec<_> = here.flat_map(|each| each.insertions(source.text())).collect();
         insertions.sort_by_key(|(offset, _)| *offset);
         let Some(real_path) = source.real_path().filter(|_| !insertions.is_empty()) else {
             continue;
@@ -147,26 +147,4 @@ fn decoded(source: &Source, bytes: &[u8]) -> Result<String, Box<Diagnostic>> {
 fn changed(source: &Source) -> Box<Diagnostic> {
     let message = format!("`{}` has changed meanwhile", source.path);
     Diagnostic::unplaced(Code::Io, message).hint("run the command again").into()
-}
-
-/// Each clause gets a line of its own, and so does a `{` that follows.
-fn insertions(suggestion: &Suggestion, text: &str) -> Vec<(usize, String)> {
-    let Some(site) = suggestion.site.filter(|_| !suggestion.clauses.is_empty()).map(|it| it.start)
-    else {
-        return Vec::new();
-    };
-    let line = text[..suggestion.about.start].rsplit('\n').next().unwrap_or_default();
-    // Plain blanks, since others may be in a code page.
-    let indent = line.chars().take_while(|c| c.is_whitespace());
-    let indent: String = indent.map(|c| if c == '\t' { c } else { ' ' }).collect();
-    let clauses: String =
-        suggestion.clauses.iter().map(|clause| format!("\n{indent}  {clause}")).collect();
-    match clauses.rsplit_once(' ') {
-        // The blank before the brace becomes the last one in the clauses, so nothing is deleted.
-        Some((front, back)) if text[site..].starts_with(" {") => {
-            vec![(site, front.to_owned()), (site + 1, format!("{back}\n{indent}"))]
-        }
-        _ if text[site..].starts_with('{') => vec![(site, format!("{clauses}\n{indent}"))],
-        _ => vec![(site, clauses)],
-    }
 }

@@ -30,7 +30,7 @@ fn set_current(bar: Option<ProgressBar>) {
 }
 
 /// Shows progress for as long as it lives.
-pub(super) struct Bar {
+pub struct Bar {
     files: usize,
     /// The thread that draws, and what ends it when dropped.
     ticker: Option<(Sender<()>, JoinHandle<()>)>,
@@ -84,7 +84,7 @@ impl Drop for Bar {
 }
 
 #[cfg(unix)]
-pub(super) fn is_on() -> bool {
+pub fn is_on() -> bool {
     current().is_some()
 }
 
@@ -94,7 +94,7 @@ pub fn tell(what: String) {
 }
 
 /// Notes how many functions of the current file are done.
-pub(super) fn functions(done: usize, total: usize) {
+pub fn functions(done: usize, total: usize) {
     let Some(bar) = current() else { return };
     let part = (STEPS - 1) * done as u64 / total.max(1) as u64;
     bar.set_position(bar.position() / STEPS * STEPS + part);
@@ -102,7 +102,7 @@ pub(super) fn functions(done: usize, total: usize) {
 }
 
 /// Takes the bar off the screen while `print` writes to it.
-pub(super) fn aside<T>(print: impl FnOnce() -> T) -> T {
+pub fn aside<T>(print: impl FnOnce() -> T) -> T {
     match current() {
         Some(bar) => bar.suspend(print),
         None => print(),

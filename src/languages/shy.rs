@@ -4,19 +4,19 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use diagnostics::{Code, Diagnostic, FileId, Findings, Source, Sources, Verdict};
+use parser::Language;
 use shylock::{Page, Progress, Settings};
 
 use crate::Options;
-use crate::cli::progress;
-use crate::files::{self, Language};
+use crate::files;
 
 pub fn check(sources: &Sources, file: FileId, options: &Options) -> Findings {
     let timeout = options.settings.timeout;
     let settings = Settings { bound: options.bound, timeout, ..Settings::default() };
     let show = |Progress { property, states, objects }: Progress| {
-        if options.progress {
+        if let Some(tell) = options.progress {
             let task = property.map_or("exploring".into(), |name| format!("checking {name}"));
-            progress::tell(format!("{task}: {states} states, {objects} objects"));
+            tell(format!("{task}: {states} states, {objects} objects"));
         }
     };
     let is_stopped = || options.settings.stop.is_stopped();

@@ -2,13 +2,13 @@
 
 use diagnostics::{FileId, Span};
 use lsp_types::{CodeActionKind, Range, TextEdit};
+use parser::Language;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use verify::Suggestion;
 
 use crate::check::Check;
 use crate::document::Document;
-use crate::language::Language;
 use crate::outline::Symbol;
 use crate::requests::Answer;
 use crate::text;
@@ -41,8 +41,9 @@ pub fn actions(workspace: &Workspace, document: &Document, asked: &Asked) -> Ans
 
     let encoding = workspace.client.encoding;
     let action = |title: String, chosen: &[&Suggestion]| {
-        let insertions = chosen.iter().filter_map(|it| insertion(it, view.now.text()));
-        let edits = insertions.map(|(span, new)| {
+        let insertions = chosen.iter().flat_map(|it| it.insertions(view.now.text()));
+        let edits = insertions.map(|(offset, new)| {
+            let span = Span::new(FileId::default(), offset..offset);
             let range = encoding.range(&view.now, span, document.is_marked());
             TextEdit::new(range, text::with_line_breaks_of(&document.text, &new))
         });
@@ -72,15 +73,4 @@ pub fn actions(workspace: &Workspace, document: &Document, asked: &Asked) -> Ans
         actions.push(action("Insert all inferred clauses".into(), &writable));
     }
     Answer::Now(Json::Array(actions))
-}
-
-/// What to replace, and with what, to get the layout of `resverify infer --write`.
-fn insertion(suggestion: &Suggestion, text: &str) -> Option<(Span, String)> {
-    let site = suggestion.site?;
-    let line = text[..suggestion.about.start].rsplit('\n').next()?;
-    let new_line = format!("\n{}", &line[..line.len() - line.trim_start().len()]);
-    let mut new: String = suggestion.clauses.iter().map(|it| format!("{new_line}  {it}")).collect();
-    let gap = ["{", " {"].iter().position(|brace| text[site.start..].starts_with(brace));
-    new.extend(gap.map(|_| new_line));
-    Some((Span { end: site.start + gap.unwrap_or(0), ..site }, new))
 }

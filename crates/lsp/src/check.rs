@@ -9,7 +9,7 @@ use smt::Stop;
 use verify::{Settings, Suggestion};
 
 use crate::client::Progress;
-use crate::language::Program;
+use crate::program::Program;
 use crate::workers::{Job, Product, Workers};
 
 /// After this long the user is told that a proof is running, and nothing else waits for it.

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Span, Verdict};
 use lsp_types::{Position, Range, TextDocumentItem, Uri};
+use parser::Language;
 use verify::Settings;
 
 use crate::check::Check;
-use crate::language::{Language, Program};
 use crate::outline::Outline;
+use crate::program::Program;
 use crate::text::{BYTE_ORDER_MARK, Encoding};
 use crate::uri;
 use crate::view::View;
@@ -51,8 +52,10 @@ impl Document {
     pub fn new(item: TextDocumentItem, settings: &Settings) -> Option<Self> {
         let path = uri::path(&item.uri);
         let name = path.as_ref().map_or(item.uri.to_string(), |path| path.display().to_string());
+        // The extension decides, as on the command line. A buffer without one has a language id.
+        let by_id = || Language::named(item.language_id.as_ref());
         Some(Self {
-            language: Language::of(&name, &item.language_id)?,
+            language: Language::of(name.as_ref()).or_else(by_id)?,
             uri: item.uri,
             name,
             file: path.as_deref().map(identity),
@@ -93,7 +96,7 @@ impl Document {
     /// `sources` starts empty, and knows the other buffers.
     pub fn compile(&mut self, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
         let file = self.load(&self.text, sources).map_err(|fault| vec![*fault])?;
-        let compiled = self.language.compile(sources, file);
+        let compiled = Program::compile(self.language, sources, file);
         let errors = compiled.as_ref().err().map_or(&[][..], Vec::as_slice);
         let is_here = |error: &Diagnostic| error.span.is_some_and(|span| span.file == file);
         if !errors.iter().any(|error| error.code == Code::Syntax && is_here(error)) {

@@ -2,12 +2,12 @@
 
 use diagnostics::{FileId, Span};
 use lsp_types::Position;
+use parser::Language;
 use serde_json::json;
 use verify::Suggestion;
 
 use crate::check::Check;
 use crate::document::Document;
-use crate::language::Language;
 use crate::requests::Answer;
 use crate::view::View;
 use crate::workspace::Workspace;
@@ -94,5 +94,5 @@ fn clauses<'a>(suggestions: impl Iterator<Item = &'a Suggestion>) -> Vec<String>
 fn fenced(code: &str, language: Language) -> String {
     let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
-    format!("{fence}{}\n{code}\n{fence}", language.id())
+    format!("{fence}{}\n{code}\n{fence}", language.extension())
 }

@@ -108,7 +108,7 @@ fn nested<'a>(
 
 /// None if the text has a syntax error, of which the diagnostics tell.
 fn formatting(workspace: &Workspace, document: &Document) -> Option<Vec<TextEdit>> {
-    let formatted = document.language.format(&document.source()?)?;
+    let formatted = document.language.format(document.source()?.text(), FileId::default()).ok()?;
     let old = &document.text;
     let new = String::from_utf8(diagnostics::saved_like(old.as_bytes(), &formatted)).ok()?;
     let changed = Difference::between(old, &new).whole_line_breaks(old, &new);

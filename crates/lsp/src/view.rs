@@ -1,8 +1,8 @@
 //! An outline for a text that may be half typed.
 
 use diagnostics::{Source, Span};
+use parser::Language;
 
-use crate::language::Language;
 use crate::outline::{Mention, Outline};
 use crate::text::Difference;
 

@@ -6,13 +6,13 @@ use std::time::Instant;
 
 use diagnostics::{FileId, FileReport, Findings, Sources, Span, Verdict};
 use lsp_types::{DidChangeTextDocumentParams, Location, TextDocumentItem, Uri};
+use parser::Language;
 use serde_json::json;
 use verify::Settings;
 
 use crate::check::{Check, Proof};
 use crate::client::{self, Client};
 use crate::document::{Document, identity};
-use crate::language::Language;
 use crate::view::View;
 use crate::workers::{Finished, Job, Product, Workers, guarded};
 use crate::{report, uri};

@@ -2,7 +2,10 @@
 
 pub mod anf;
 pub mod format;
+mod language;
 pub mod limits;
 mod scan;
 pub mod shape;
 pub mod shy;
+
+pub use language::Language;

@@ -25,6 +25,30 @@ pub struct Suggestion {
     pub behaviour: Option<String>,
 }
 
+impl Suggestion {
+    /// What to put where in `text`, which is that of its file. Each clause gets a line of its own,
+    /// and so does a `{` that follows.
+    pub fn insertions(&self, text: &str) -> Vec<(usize, String)> {
+        let Some(site) = self.site.filter(|_| !self.clauses.is_empty()).map(|it| it.start) else {
+            return Vec::new();
+        };
+        let line = text[..self.about.start].rsplit('\n').next().unwrap_or_default();
+        // Plain blanks, since others may be in a code page.
+        let indent = line.chars().take_while(|c| c.is_whitespace());
+        let indent: String = indent.map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let clauses: String =
+            self.clauses.iter().map(|clause| format!("\n{indent}  {clause}")).collect();
+        match clauses.rsplit_once(' ') {
+            // The blank before the brace becomes the last one in the clauses, so nothing is deleted.
+            Some((front, back)) if text[site..].starts_with(" {") => {
+                vec![(site, front.to_owned()), (site + 1, format!("{back}\n{indent}"))]
+            }
+            _ if text[site..].starts_with('{') => vec![(site, format!("{clauses}\n{indent}"))],
+            _ => vec![(site, clauses)],
+        }
+    }
+}
+
 pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
     let mut suggestions = Vec::new();
     let mut emits = protocols::emits_clauses(task, |id| has_own_clauses(task.program, id));

@@ -5,7 +5,7 @@ mod changes;
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::{panic, slice, thread};
+use std::{panic, thread};
 
 use diagnostics::{FileReport, Verdict};
 use smt::Stop;
@@ -81,12 +81,9 @@ fn round(
 }
 
 fn check(input: &Input, memory: &Arc<Memory>, options: &Options) -> FileReport {
-    if let Some(fault) = &input.fault {
-        return FileReport::of_fault(files::name(&input.path), fault.clone());
-    }
     let mut options = options.clone();
     options.settings.memory = Some(memory.clone());
-    pipeline::check_each(slice::from_ref(&input.path), &options).next().unwrap_or_default()
+    pipeline::check(input, &options)
 }
 
 /// As in `watching for changes: 2 verified, 1 failed (b.anf)`.

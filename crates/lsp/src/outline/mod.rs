@@ -7,8 +7,7 @@ mod shy;
 
 use diagnostics::{FileId, Sources, Span};
 use lsp_types::SymbolKind;
-
-use crate::language::Language;
+use parser::Language;
 
 pub struct Outline {
     pub sources: Sources,

@@ -8,7 +8,7 @@ use logic::{Bag, Value};
 use runtime::{Policy, Quotas, Script, json};
 use serde_json::Value as Json;
 
-use super::args::Run;
+use crate::cli::args::Run;
 
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 

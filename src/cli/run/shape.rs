@@ -1,18 +1,15 @@
-//! `resverify run` on a `.shape` file.
+//! A run of a `.shape` program.
 
 use std::path::Path;
 
 use diagnostics::typography::{Notation, plain};
-use diagnostics::{
-    Code, Diagnostic, FileReport, Verdict, printable, printable_json, render, write_atomically,
-};
-use serde_json::{Value as Json, json};
-use shapes::{Argument, Ending, Picture};
+use diagnostics::{Code, Diagnostic, FileReport, printable, write_atomically};
+use serde_json::Value as Json;
+use shapes::{Argument, Picture};
 
-use super::Status;
-use super::args::{Format, Run, Style};
-use super::run::refuse;
-use super::terminal::{Printed, Stream};
+use super::{Ending, Record, conclude, echo, refuse};
+use crate::cli::Status;
+use crate::cli::args::{Format, Run, Style};
 use crate::{Options, files, languages};
 
 /// A way to write a picture.
@@ -20,36 +17,26 @@ type Medium = fn(&Picture) -> String;
 
 pub fn run(flags: &Run, style: &Style) -> Status {
     let mut report = FileReport { path: files::name(&flags.file), ..FileReport::default() };
-    let mut output = Vec::new();
-    let mut print = |line: &str| {
-        if style.format == Format::Json {
-            output.push(printable_json(&line.into()));
-        } else if let Err(unwritable) = Stream::Out.print(&(printable(line) + "\n")) {
-            // The run may have no end, and no one is left to watch it.
-            std::process::exit(unwritable.exit_code.into());
-        }
+    let mut record = Record::default();
+    let mut print = |line: &str| match style.format {
+        Format::Json => record.output.push(line.into()),
+        _ => echo(&printable(line)),
     };
     let ending = match execute(flags, &mut report, &mut print) {
-        Ok(ending) => ending,
+        // A run that returns shows only what it prints.
+        Ok(shapes::Ending::Returned) => Ending::Returned { results: vec![], remark: String::new() },
+        Ok(shapes::Ending::Trapped(trap)) => Ending::Trapped(trap),
+        Ok(shapes::Ending::OutOfFuel) => Ending::OutOfFuel,
         Err(errors) => return refuse(&FileReport { findings: errors.into(), ..report }, style),
     };
-    match style.format {
-        Format::Json => print_json(&ending, &output, &report)?,
-        _ => print_ending(&ending, &report, style)?,
-    }
-    Ok(match ending {
-        Ending::Returned => Verdict::Verified,
-        Ending::Trapped(_) => Verdict::Failed,
-        Ending::OutOfFuel => Verdict::Unknown,
-    }
-    .exit_code())
+    conclude(&ending, &record, &report, style)
 }
 
 fn execute(
     flags: &Run,
     report: &mut FileReport,
     print: &mut dyn FnMut(&str),
-) -> Result<Ending, Vec<Diagnostic>> {
+) -> Result<shapes::Ending, Vec<Diagnostic>> {
     let alone = |fault: Box<Diagnostic>| vec![*fault];
     let file = report.sources.load(&flags.file).map_err(alone)?;
     let program = shapes::compile(&report.sources, file)?;
@@ -101,33 +88,4 @@ fn arguments(text: &str) -> Result<Vec<Argument>, Box<Diagnostic>> {
             Diagnostic::unplaced(Code::Type, "`--args` takes an array of integers and nulls");
         fault.hint("as in `--args '[3, null]'`").into()
     })
-}
-
-/// A run that returns shows only what it prints.
-fn print_ending(ending: &Ending, report: &FileReport, style: &Style) -> Printed {
-    let color = style.has_color(Stream::Out);
-    Stream::Out.print(&match ending {
-        Ending::Returned => String::new(),
-        Ending::Trapped(trap) if style.format == Format::Short => {
-            render::line(report, trap, color) + "trapped\n"
-        }
-        Ending::Trapped(trap) => render::describe(report, trap, color) + "trapped\n",
-        Ending::OutOfFuel => "out of fuel\n".into(),
-    })
-}
-
-/// The lines of `output` are already JSON.
-fn print_json(ending: &Ending, output: &[String], report: &FileReport) -> Printed {
-    let (outcome, trap) = match ending {
-        Ending::Returned => ("returned", String::new()),
-        Ending::Trapped(trap) => (
-            "trapped",
-            format!(r#","trap":{}"#, printable_json(&render::diagnostic_json(report, trap))),
-        ),
-        Ending::OutOfFuel => ("out-of-fuel", String::new()),
-    };
-    let (outcome, output) = (json!(outcome), output.join(","));
-    Stream::Out.print(&format!(
-        "{{\"version\":1,\"outcome\":{outcome},\"results\":[],\"events\":[],\"output\":[{output}]{trap}}}\n"
-    ))
 }
