@@ -213,7 +213,9 @@ impl Editor {
 
     #[track_caller]
     pub fn offset(&self, text: &str, position: &Json) -> usize {
-        let mut offsets = text.char_indices().map(|(at, _)| at).chain([text.len()]);
+        let splits_break = |at: usize| text[..at].ends_with('\r') && text[at..].starts_with('\n');
+        let starts = text.char_indices().map(|(at, _)| at).filter(|&at| !splits_break(at));
+        let mut offsets = starts.chain([text.len()]);
         offsets.find(|&at| self.position(text, at) == *position).expect("a position in the text")
     }
 
