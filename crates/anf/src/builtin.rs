@@ -14,6 +14,10 @@ macro_rules! builtins {
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name),* }
             }
+
+            pub fn named(name: &str) -> Option<Self> {
+                match name { $($name => Some(Self::$variant),)* _ => None }
+            }
         }
     };
 }
@@ -94,10 +98,6 @@ builtins! {
 }
 
 impl Builtin {
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|builtin| builtin.name() == name)
-    }
-
     /// Whether it allocates, frees, reads, writes or guards a heap cell.
     pub fn touches_cells(self) -> bool {
         use Builtin::*;

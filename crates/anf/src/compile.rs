@@ -4,6 +4,7 @@ use diagnostics::{Diagnostic, FileId, Sources};
 use parser::limits;
 use tracing::info_span;
 
+use crate::check::Declarations;
 use crate::{Program, check, imports, linear, lower, overrides};
 
 /// The program in `file` and in the files that it imports, which join `sources`; or why it is none.
@@ -13,11 +14,17 @@ pub fn compile(sources: &mut Sources, file: FileId) -> Result<Program, Vec<Diagn
     let tree = info_span!("parse").in_scope(|| imports::gather(sources, file))?;
 
     let mut errors = Vec::new();
-    let checked = info_span!("types").in_scope(|| check::file(&tree, &mut errors));
-    // Only well-typed items go on, so a type error never shows up as a dropped manager too.
-    let program = info_span!("lower").in_scope(|| lower::program(&checked, &mut errors));
-    info_span!("linearity")
-        .in_scope(|| errors.extend(program.functions.iter().flat_map(linear::check)));
+    let program = info_span!("check and lower").in_scope(|| {
+        let declarations = Declarations::of(&tree, &mut errors);
+        let (mut builder, mut misuses) = (lower::Builder::new(&declarations), Vec::new());
+        // Only well-typed items go on, so a type error never shows up as a dropped manager too.
+        check::items(&tree, &declarations, &mut errors, |item, findings| {
+            let function = builder.add(item, findings, &mut misuses);
+            misuses.extend(function.into_iter().flat_map(linear::check));
+        });
+        errors.append(&mut misuses);
+        builder.finish()
+    });
 
     if errors.is_empty() {
         errors = info_span!("overrides").in_scope(|| overrides::check(&program));

@@ -9,11 +9,14 @@ pub const INT: Type = Type::Data(Sort::Int);
 pub const STR: Type = Type::Data(Sort::Str);
 pub const RES: Type = Type::Data(Sort::Res);
 pub const BAG: Type = Type::Data(Sort::Bag);
+const MGR: Type = Type::Manager;
+const PTR: Type = Type::Pointer;
 
 /// The type of a parameter or result. All the slots of one call agree on `T`.
 #[derive(Clone, Copy)]
 pub enum Slot {
     Is(Type),
+    ArrayOf(Type),
     /// `T`, which may be `mgr`.
     Any,
     /// `T`
@@ -36,56 +39,53 @@ pub fn builtin_called(name: &str) -> Option<Builtin> {
 }
 
 /// The parameters and the results of `builtin`.
-pub fn signature(builtin: Builtin) -> (Vec<Slot>, Vec<Slot>) {
+pub fn signature(builtin: Builtin) -> (&'static [Slot], &'static [Slot]) {
     use Builtin::*;
-    use Slot::{Any, Array, Data, Is, Names, NonNull as Present, Object, Ordered};
-    let ptr = Is(Type::Pointer);
-    let [bool, int, str, res, bag, mgr] = [BOOL, INT, STR, RES, BAG, Type::Manager].map(Is);
-    let array_of = |element| Is(Type::Data(Sort::array_of(element)));
+    use Slot::{Any, Array, ArrayOf, Data, Is, Names, NonNull as Present, Object, Ordered};
     match builtin {
-        Id => (vec![Any], vec![Any]),
-        Eq => (vec![Data, Data], vec![int]),
-        Add | Sub | Mul | Div | Mod | Leq | Min | Max => (vec![int, int], vec![int]),
-        Conc => (vec![str, str], vec![str]),
-        FromStr => (vec![str], vec![res]),
+        Id => (&[Any], &[Any]),
+        Eq => (&[Data, Data], &[Is(INT)]),
+        Add | Sub | Mul | Div | Mod | Leq | Min | Max => (&[Is(INT), Is(INT)], &[Is(INT)]),
+        Conc => (&[Is(STR), Is(STR)], &[Is(STR)]),
+        FromStr => (&[Is(STR)], &[Is(RES)]),
 
-        Null => (vec![], vec![Array]),
-        Length => (vec![Array], vec![int]),
-        Read => (vec![Array, int], vec![Data]),
-        Write => (vec![Array, int, Data], vec![Array]),
-        Subarray => (vec![Array, int, int], vec![Array]),
-        MapFromStr => (vec![array_of(Sort::Str)], vec![array_of(Sort::Res)]),
-        BagOf => (vec![Names], vec![bag]),
+        Null => (&[], &[Array]),
+        Length => (&[Array], &[Is(INT)]),
+        Read => (&[Array, Is(INT)], &[Data]),
+        Write => (&[Array, Is(INT), Data], &[Array]),
+        Subarray => (&[Array, Is(INT), Is(INT)], &[Array]),
+        MapFromStr => (&[ArrayOf(STR)], &[ArrayOf(RES)]),
+        BagOf => (&[Names], &[Is(BAG)]),
 
-        Empty => (vec![], vec![bag]),
-        Single => (vec![res, int], vec![bag]),
-        Inter | Union | Sum | Diff => (vec![bag, bag], vec![bag]),
-        Size => (vec![bag], vec![int]),
-        Count => (vec![bag, res], vec![int]),
-        Include => (vec![bag, bag], vec![int]),
+        Empty => (&[], &[Is(BAG)]),
+        Single => (&[Is(RES), Is(INT)], &[Is(BAG)]),
+        Inter | Union | Sum | Diff => (&[Is(BAG), Is(BAG)], &[Is(BAG)]),
+        Size => (&[Is(BAG)], &[Is(INT)]),
+        Count => (&[Is(BAG), Is(RES)], &[Is(INT)]),
+        Include => (&[Is(BAG), Is(BAG)], &[Is(INT)]),
 
-        Init => (vec![], vec![mgr]),
-        Enable => (vec![mgr, bag], vec![mgr, bag]),
-        Request => (vec![bag], vec![bag]),
-        Split => (vec![mgr, bag], vec![mgr, mgr]),
-        Join => (vec![mgr, mgr], vec![mgr]),
-        Consume => (vec![mgr], vec![]),
-        AssertEmpty => (vec![mgr], vec![mgr]),
-        AssertAtLeast => (vec![mgr, bag], vec![mgr]),
+        Init => (&[], &[Is(MGR)]),
+        Enable => (&[Is(MGR), Is(BAG)], &[Is(MGR), Is(BAG)]),
+        Request => (&[Is(BAG)], &[Is(BAG)]),
+        Split => (&[Is(MGR), Is(BAG)], &[Is(MGR), Is(MGR)]),
+        Join => (&[Is(MGR), Is(MGR)], &[Is(MGR)]),
+        Consume => (&[Is(MGR)], &[]),
+        AssertEmpty => (&[Is(MGR)], &[Is(MGR)]),
+        AssertAtLeast => (&[Is(MGR), Is(BAG)], &[Is(MGR)]),
 
-        Malloc => (vec![], vec![ptr]),
-        Free | Const | EndConst => (vec![ptr], vec![]),
-        Load => (vec![ptr], vec![ptr]),
-        Store => (vec![ptr, ptr], vec![]),
-        NullPtr => (vec![], vec![Is(Type::Null)]),
-        EndScope => (vec![Object], vec![]),
-        NonNull => (vec![Object], vec![Present]),
-        Unkeyed => (vec![Object], vec![Object]),
+        Malloc => (&[], &[Is(PTR)]),
+        Free | Const | EndConst => (&[Is(PTR)], &[]),
+        Load => (&[Is(PTR)], &[Is(PTR)]),
+        Store => (&[Is(PTR), Is(PTR)], &[]),
+        NullPtr => (&[], &[Is(Type::Null)]),
+        EndScope => (&[Object], &[]),
+        NonNull => (&[Object], &[Present]),
+        Unkeyed => (&[Object], &[Object]),
 
-        Equal => (vec![Data, Data], vec![bool]),
-        AtMost | Below => (vec![Ordered, Ordered], vec![bool]),
-        Not => (vec![bool], vec![bool]),
-        Neg => (vec![int], vec![int]),
+        Equal => (&[Data, Data], &[Is(BOOL)]),
+        AtMost | Below => (&[Ordered, Ordered], &[Is(BOOL)]),
+        Not => (&[Is(BOOL)], &[Is(BOOL)]),
+        Neg => (&[Is(INT)], &[Is(INT)]),
     }
 }
 
@@ -101,12 +101,13 @@ pub fn is_pure(builtin: Builtin) -> bool {
 
 /// The types of the results of a well-typed call of `builtin`, other than `null`, whose first
 /// argument has the type `first`.
-pub fn results(builtin: Builtin, first: Option<Type>) -> Vec<Type> {
-    let result = |slot| match slot {
+pub fn results(builtin: Builtin, first: Option<Type>) -> impl Iterator<Item = Type> {
+    let result = move |slot: &Slot| match *slot {
+        Slot::ArrayOf(element) => Some(Type::Data(Sort::array_of(element.sort()))),
         Slot::Is(ty) => Some(ty),
         Slot::Data => first?.sort().element().map(Type::Data),
         Slot::Any | Slot::Ordered | Slot::Array | Slot::Names | Slot::Object => first,
         Slot::NonNull => first.map(Type::non_null),
     };
-    signature(builtin).1.into_iter().filter_map(result).collect()
+    signature(builtin).1.iter().filter_map(result)
 }

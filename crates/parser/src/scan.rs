@@ -22,8 +22,8 @@ pub fn starts_string(c: char) -> bool {
 }
 
 /// `word` with `'` for every spelling of a prime.
-pub fn name(word: &str) -> String {
-    if word.is_ascii() { word.into() } else { word.replace(PRIMES, "'") }
+pub fn name<S: for<'a> From<&'a str>>(word: &str) -> S {
+    if word.is_ascii() { word.into() } else { S::from(&word.replace(PRIMES, "'")) }
 }
 
 /// What to do about a character that no language has a use for.
@@ -58,6 +58,16 @@ impl<'s> Scanner<'s> {
     /// Goes to the next token, and gives its first character.
     pub fn begin(&mut self) -> Option<char> {
         loop {
+            let spaces =
+                self.bytes().iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count();
+            if let Some(&byte) = self.bytes().get(spaces)
+                && byte.is_ascii_graphic()
+                && byte != b'/'
+            {
+                self.at += spaces;
+                self.start = self.at;
+                return Some(byte.into());
+            }
             self.start = self.at;
             let blank = self.take_while(is_blank);
             if self.splits_a_token(blank) {
@@ -84,9 +94,9 @@ impl<'s> Scanner<'s> {
 
     /// The place of the token that was taken.
     pub fn end(&mut self) -> WithinLimits<Span> {
-        match self.taken() {
-            "(" | "[" | "{" => self.open_brackets += 1,
-            ")" | "]" | "}" => self.open_brackets = self.open_brackets.saturating_sub(1),
+        match self.source.as_bytes()[self.start] {
+            b'(' | b'[' | b'{' => self.open_brackets += 1,
+            b')' | b']' | b'}' => self.open_brackets = self.open_brackets.saturating_sub(1),
             _ => {}
         }
         self.tokens += 1;
@@ -103,6 +113,10 @@ impl<'s> Scanner<'s> {
 
     pub fn rest(&self) -> &'s str {
         &self.source[self.at..]
+    }
+
+    fn bytes(&self) -> &'s [u8] {
+        &self.source.as_bytes()[self.at..]
     }
 
     pub fn taken(&self) -> &'s str {
@@ -135,6 +149,7 @@ impl<'s> Scanner<'s> {
         found
     }
 
+    #[inline]
     fn within(&self, amount: usize, limit: usize, what: &str) -> WithinLimits {
         if amount > limit { Err(limits::exceeded(self.span(), limit, what).into()) } else { Ok(()) }
     }
@@ -159,9 +174,13 @@ impl<'s> Scanner<'s> {
 
     /// Takes the rest of a name, and gives all of it.
     pub fn word(&mut self, continues: impl Fn(char) -> bool) -> WithinLimits<&'s str> {
+        self.at += self.bytes().iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
         self.take_while(continues);
-        self.within(self.taken().chars().count(), limits::NAME_LENGTH, "characters in a name")?;
-        Ok(self.taken())
+        let word = self.taken();
+        if word.len() > limits::NAME_LENGTH {
+            self.within(word.chars().count(), limits::NAME_LENGTH, "characters in a name")?;
+        }
+        Ok(word)
     }
 
     pub fn digits(&mut self) -> WithinLimits {

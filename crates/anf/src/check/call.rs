@@ -81,7 +81,7 @@ impl<'a> Checker<'a, '_> {
         let (params, results) = signature(builtin);
         self.arity(name, params.len(), args, span)?;
         let mut generic = self.holes.fresh();
-        for (at, (arg, &slot)) in args.iter().zip(&params).enumerate() {
+        for (at, (arg, &slot)) in args.iter().zip(params).enumerate() {
             let found = self.value(arg);
             match slot {
                 Slot::Data
@@ -104,7 +104,7 @@ impl<'a> Checker<'a, '_> {
         if builtin == Builtin::Null {
             self.noted.push((span, generic.array()));
         }
-        Some(results.into_iter().map(|slot| instance(slot, generic)).collect())
+        Some(results.iter().map(|&slot| instance(slot, generic)).collect())
     }
 
     /// Gives `None` only without having checked `args`.
@@ -153,6 +153,7 @@ impl<'a> Checker<'a, '_> {
 fn instance(slot: Slot, generic: Ty) -> Ty {
     match slot {
         Slot::Is(ty) => ty.into(),
+        Slot::ArrayOf(element) => Ty::from(element).array(),
         Slot::Any | Slot::Data | Slot::Ordered | Slot::Object => generic,
         Slot::NonNull => generic.known().map(Type::non_null).into(),
         Slot::Array | Slot::Names => generic.array(),

@@ -36,7 +36,7 @@ impl<'a> Declarations<'a> {
             let effects = names.map(|it| Effect(self.effects.insert_full(&it.text).0)).collect();
             self.class_names.entry(&name.text).or_insert(ClassId(self.classes.len()));
             self.classes.push(Class {
-                name: name.text.clone(),
+                name: name.text.to_string(),
                 span: name.span,
                 base: None,
                 effects,
@@ -118,7 +118,7 @@ impl<'a> Declarations<'a> {
     ) -> Result<(), Box<Diagnostic>> {
         let ty = self.written_type(written)?;
         let entry = (FieldId(self.fields.len()), name.span);
-        self.fields.push(Field { name: name.text.clone(), class, private, ty });
+        self.fields.push(Field { name: name.text.to_string(), class, private, ty });
         let (_, first) = *self.members[class.0].fields.entry(&name.text).or_insert(entry);
         let no_zero = |hint| {
             let message = "a field of this type would have no value to start with";
@@ -165,7 +165,7 @@ impl<'a> Declarations<'a> {
             errors.extend(self.base_constructor_fault(class, base));
             for (name, &(_, span)) in &self.members[class.0].fields {
                 let inherited = self.field(base, name).filter(|(id, _)| !self.fields[id.0].private);
-                let name = Name { text: name.to_string(), span };
+                let name = Name { text: (*name).into(), span };
                 errors.extend(inherited.map(|(_, first)| defined_twice(&name, first)));
             }
             let mut own: Vec<_> = self.members[class.0].methods.clone().into_iter().collect();

@@ -59,8 +59,15 @@ pub struct Routine<'a> {
 }
 
 /// The types that have a name and are no class.
-const NAMED_TYPES: [Type; 7] =
-    [Type::Data(Sort::Unit), BOOL, INT, STR, RES, Type::Manager, Type::Pointer];
+const NAMED_TYPES: [(&str, Type); 7] = [
+    ("unit", Type::Data(Sort::Unit)),
+    ("bool", BOOL),
+    ("int", INT),
+    ("str", STR),
+    ("res", RES),
+    ("mgr", Type::Manager),
+    ("ptr", Type::Pointer),
+];
 
 impl<'a> Declarations<'a> {
     pub fn of(file: &'a ast::File, errors: &mut Vec<Diagnostic>) -> Self {
@@ -70,7 +77,7 @@ impl<'a> Declarations<'a> {
         for item in &file.items {
             match item {
                 Item::Function(function) => {
-                    let id = all.routine(function.name.text.clone(), function, None, errors);
+                    let id = all.routine(function.name.text.to_string(), function, None, errors);
                     all.declare(&function.name, all.routines[id.0].callable.clone(), errors);
                 }
                 Item::Class(class) => {
@@ -85,7 +92,8 @@ impl<'a> Declarations<'a> {
                         |ty| all.data_type(ty, "a `spec fn`").map_err(|it| faults.push(*it)).ok();
                     let params = params.iter().map(|param| resolve(&param.ty)).collect();
                     let (target, results) = (Target::Spec(SpecId(specs)), vec![resolve(result)]);
-                    errors.extend(faults.into_iter().map(|fault| fault.in_item(&name.text)));
+                    errors
+                        .extend(faults.into_iter().map(|fault| fault.in_item(name.text.as_str())));
                     all.declare(
                         name,
                         Callable { target, span: name.span, params, results },
@@ -167,9 +175,8 @@ impl<'a> Declarations<'a> {
         let wrong = |message| Diagnostic::new(Code::Type, ty.span, message);
         let fault = match named_type(name).or(class) {
             None => {
-                let named = NAMED_TYPES.map(|ty| ty.spelling(&[]));
-                let known =
-                    named.iter().map(String::as_str).chain(self.class_names.keys().copied());
+                let named = NAMED_TYPES.map(|(name, _)| name);
+                let known = named.into_iter().chain(self.class_names.keys().copied());
                 let all =
                     "the types are unit, bool, int, str, res, res{}, mgr, ptr, T[] and classes";
                 let error =
@@ -207,7 +214,7 @@ impl<'a> Declarations<'a> {
 }
 
 pub(super) fn named_type(name: &str) -> Option<Type> {
-    NAMED_TYPES.into_iter().find(|ty| ty.spelling(&[]) == name)
+    NAMED_TYPES.into_iter().find_map(|(spelling, ty)| (spelling == name).then_some(ty))
 }
 
 pub(super) fn no_manager(ty: &ast::Type, owner: &str) -> Box<Diagnostic> {
@@ -232,11 +239,14 @@ pub fn check_unfolding(specs: &[(&ast::Spec, Vec<SpecId>)], errors: &mut Vec<Dia
             let message = format!("`spec fn {}` is defined in terms of itself", name.text);
             let hint = "declare it without a body, and say what holds of it in an `axiom`";
             errors.push(
-                Diagnostic::new(Code::Type, name.span, message).hint(hint).in_item(&name.text),
+                Diagnostic::new(Code::Type, name.span, message)
+                    .hint(hint)
+                    .in_item(name.text.as_str()),
             );
         } else if height > limits::DEPTH {
             let what = "levels of nesting once this `spec fn` is unfolded";
-            errors.push(limits::exceeded(name.span, limits::DEPTH, what).in_item(&name.text));
+            errors
+                .push(limits::exceeded(name.span, limits::DEPTH, what).in_item(name.text.as_str()));
         } else {
             heights[first.index()] = height;
         }

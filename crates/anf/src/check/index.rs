@@ -151,7 +151,7 @@ impl Checker<'_, '_> {
             Note::Declared(declared) => Meaning::Declared(declared),
             Note::Builtin(builtin) => {
                 let (params, results) = signature(builtin);
-                let spell = |slots: Vec<_>| slots.into_iter().map(spelling).collect();
+                let spell = |slots: &[_]| slots.iter().copied().map(spelling).collect();
                 Meaning::Builtin { builtin, params: spell(params), results: spell(results) }
             }
             Note::Variable(declared, kind, ty) => {
@@ -188,6 +188,7 @@ fn effects(member: &ast::Member) -> &[Name] {
 fn spelling(slot: Slot) -> String {
     match slot {
         Slot::Is(ty) => ty.spelling(&[]),
+        Slot::ArrayOf(element) => element.spelling(&[]) + "[]",
         Slot::Any | Slot::Data | Slot::Ordered | Slot::Object | Slot::NonNull => "T".into(),
         Slot::Array | Slot::Names => "T[]".into(),
     }

@@ -24,12 +24,6 @@ use self::types::{Class, Holes, Ty};
 use crate::scope::Scope;
 use crate::{ClassId, FunctionId, Type};
 
-/// The well-typed items of a file.
-pub struct Checked<'a> {
-    pub declarations: Declarations<'a>,
-    pub items: Vec<(Unit<'a>, Findings<'a>)>,
-}
-
 /// What is checked and lowered by itself.
 #[derive(Clone, Copy)]
 pub enum Unit<'a> {
@@ -52,10 +46,15 @@ pub struct Findings<'a> {
     pub narrowed: FxHashSet<Span>,
 }
 
-pub fn file<'a>(file: &'a ast::File, errors: &mut Vec<Diagnostic>) -> Checked<'a> {
-    let declarations = Declarations::of(file, errors);
+/// Hands each well-typed item to `accept` at once, while it is still in the processor's cache.
+pub fn items<'a>(
+    file: &'a ast::File,
+    declarations: &Declarations<'a>,
+    errors: &mut Vec<Diagnostic>,
+    mut accept: impl FnMut(Unit<'a>, &Findings<'a>),
+) {
     let declared_well = errors.is_empty();
-    let (mut items, mut specs) = (Vec::new(), Vec::new());
+    let mut specs = Vec::new();
     let routines = (0..declarations.routines.len()).map(|id| Unit::Routine(FunctionId(id)));
     let others = file.items.iter().filter_map(|item| match item {
         Item::Spec(spec) => Some(Unit::Spec(spec)),
@@ -66,19 +65,18 @@ pub fn file<'a>(file: &'a ast::File, errors: &mut Vec<Diagnostic>) -> Checked<'a
         if errors.len() >= limits::ERRORS {
             break;
         }
-        let mut checker = Checker::new(&declarations);
+        let mut checker = Checker::new(declarations);
         let name = checker.item(item);
         checker.settle();
         if let Unit::Spec(spec) = item {
             specs.push((spec, checker.specs_called));
         }
         if checker.errors.is_empty() && declared_well {
-            items.push((item, checker.findings));
+            accept(item, &checker.findings);
         }
         errors.extend(checker.errors.into_iter().map(|error| error.in_item(name)));
     }
     declare::check_unfolding(&specs, errors);
-    Checked { declarations, items }
 }
 
 struct Variable {

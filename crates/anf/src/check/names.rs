@@ -45,10 +45,14 @@ pub fn defined_twice(name: &Name, first: Span) -> Diagnostic {
 
 /// An error for each of `names` that repeats an earlier one.
 pub fn repeats<'n>(names: impl IntoIterator<Item = &'n Name>) -> Vec<Diagnostic> {
-    let mut seen = FxHashMap::default();
+    let (names, mut seen) = (names.into_iter(), FxHashMap::default());
+    if names.size_hint().1.is_some_and(|most| most < 2) {
+        return Vec::new();
+    }
+    seen.reserve(names.size_hint().0);
     let repeated = |name: &'n Name| {
         let first = *seen.entry(&name.text).or_insert(name.span);
         (first != name.span && !name.is_throwaway()).then(|| defined_twice(name, first))
     };
-    names.into_iter().filter_map(repeated).collect()
+    names.filter_map(repeated).collect()
 }

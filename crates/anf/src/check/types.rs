@@ -218,6 +218,7 @@ impl Checker<'_, '_> {
             self.holes.unify(ty, class.members()[0]);
             self.belongs(ty, class, span);
         }
+        self.findings.types.reserve(self.noted.len());
         for (span, ty) in std::mem::take(&mut self.noted) {
             let Ty { base, dimensions } = self.holes.resolve(ty);
             if dimensions > limits::DIMENSIONS {

@@ -110,18 +110,19 @@ impl<'a> Lowering<'a> {
         args: Vec<Atom>,
         span: Span,
     ) -> Vec<Var> {
-        let results = match builtin {
-            Builtin::Null => vec![self.findings.types[&span]],
-            _ => signature::results(builtin, args.first().map(|&arg| self.type_of(arg))),
-        };
-        self.emit_call(Callee::Builtin(builtin), args, results, span)
+        let callee = Callee::Builtin(builtin);
+        if builtin == Builtin::Null {
+            return self.emit_call(callee, args, [self.findings.types[&span]], span);
+        }
+        let results = signature::results(builtin, args.first().map(|&arg| self.type_of(arg)));
+        self.emit_call(callee, args, results, span)
     }
 
     pub(super) fn emit_call(
         &mut self,
         callee: Callee,
         args: Vec<Atom>,
-        results: Vec<Type>,
+        results: impl IntoIterator<Item = Type>,
         span: Span,
     ) -> Vec<Var> {
         let binds: Vec<_> = results.into_iter().map(|ty| self.temporary(ty, span)).collect();

@@ -14,22 +14,39 @@ use logic::{OrderedSet, Sort, SpecFn, Var};
 use parser::anf::ast::{self, ClauseKind, Name, Param};
 
 use self::moves::Moves;
-use crate::check::{Checked, Declarations, Findings, Routine, Unit};
+use crate::check::{Declarations, Findings, Routine, Unit};
 use crate::scope::Scope;
 use crate::*;
 
-pub fn program(checked: &Checked, errors: &mut Vec<Diagnostic>) -> Program {
-    let declarations = &checked.declarations;
-    let mut program = Program {
-        classes: declarations.classes.clone(),
-        fields: declarations.fields.clone(),
-        effects: declarations.effects.iter().map(|name| name.to_string()).collect(),
-        protocols: declarations.protocols.iter().cloned().map(Protocol::new).collect(),
-        infinity: declarations.infinity,
-        ..Program::default()
-    };
-    let mut dispatches = OrderedSet::default();
-    for (item, findings) in &checked.items {
+/// A program that grows by one item at a time.
+pub struct Builder<'a> {
+    declarations: &'a Declarations<'a>,
+    program: Program,
+    dispatches: OrderedSet<Vec<FunctionId>>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(declarations: &'a Declarations<'a>) -> Self {
+        let program = Program {
+            functions: Vec::with_capacity(declarations.routines.len()),
+            classes: declarations.classes.clone(),
+            fields: declarations.fields.clone(),
+            effects: declarations.effects.iter().map(|name| name.to_string()).collect(),
+            protocols: declarations.protocols.iter().cloned().map(Protocol::new).collect(),
+            infinity: declarations.infinity,
+            ..Program::default()
+        };
+        Self { declarations, program, dispatches: OrderedSet::default() }
+    }
+
+    /// Gives the function that `item` became, if it is one.
+    pub fn add(
+        &mut self,
+        item: Unit,
+        findings: &Findings,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Option<&Function> {
+        let Self { declarations, program, dispatches } = self;
         let mut lowering = Lowering {
             declarations,
             findings,
@@ -44,22 +61,25 @@ pub fn program(checked: &Checked, errors: &mut Vec<Diagnostic>) -> Program {
             dispatches,
             errors: Vec::new(),
         };
-        match *item {
+        match item {
             Unit::Routine(id) => {
                 let function = lowering.function(&declarations.routines[id.0]);
                 errors.extend(lowering.errors.into_iter().map(|e| e.in_item(function.item())));
-                program.functions.push(function);
+                return Some(program.functions.push_mut(function));
             }
             Unit::Spec(spec) => program.specs.push(lowering.spec(spec)),
             Unit::Axiom(name, formula) => program.axioms.push(Axiom {
-                name: name.text.clone(),
+                name: name.text.to_string(),
                 formula: lowering.term(formula),
                 span: formula.span,
             }),
         }
-        dispatches = lowering.dispatches;
+        None
     }
-    Program { dispatches: dispatches.into_iter().collect(), ..program }
+
+    pub fn finish(self) -> Program {
+        Program { dispatches: self.dispatches.into_iter().collect(), ..self.program }
+    }
 }
 
 /// What a name stands for at the current place.
@@ -92,7 +112,7 @@ struct Lowering<'a> {
     /// The calls that end each scope and `const` block around this place, innermost last.
     endings: Vec<objects::Ending>,
     moves: Moves,
-    dispatches: OrderedSet<Vec<FunctionId>>,
+    dispatches: &'a mut OrderedSet<Vec<FunctionId>>,
     errors: Vec<Diagnostic>,
 }
 
@@ -144,9 +164,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn spec(&mut self, spec: &'a ast::Spec) -> SpecFn {
-        let names = spec.params.iter().map(|param| param.name.text.clone());
+        let names = spec.params.iter().map(|param| param.name.text.to_string());
         SpecFn {
-            name: spec.name.text.clone(),
+            name: spec.name.text.to_string(),
             params: names.zip(self.parameters(&spec.params).iter().map(|var| var.sort)).collect(),
             result: self.callable(&spec.name).1[0].sort(),
             body: spec.body.as_ref().map(|body| self.term(body)),
@@ -157,7 +177,7 @@ impl<'a> Lowering<'a> {
         let vars: Vec<_> = params.iter().map(|param| self.declare(&param.name)).collect();
         for (var, param) in vars.iter().zip(params) {
             // A signature shows its `_`s.
-            self.locals[var.id].name = Some(param.name.text.clone());
+            self.locals[var.id].name = Some(param.name.text.to_string());
         }
         vars
     }
@@ -180,7 +200,7 @@ impl<'a> Lowering<'a> {
 
     fn name(&mut self, var: Var, name: &Name) {
         let local = &mut self.locals[var.id];
-        local.name = (!name.is_throwaway()).then(|| name.text.clone());
+        local.name = (!name.is_throwaway()).then(|| name.text.to_string());
         local.span = name.span;
     }
 

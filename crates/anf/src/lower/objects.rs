@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
         let (class, method, args) = self.head(call);
         let results = &self.declarations.routines[method.0].callable.results;
         let callee = self.dispatch(class, method);
-        self.emit_call(callee, args, results.iter().copied().flatten().collect(), span)
+        self.emit_call(callee, args, results.iter().copied().flatten(), span)
     }
 
     pub(super) fn start_scope(&mut self, call: &'a MethodCall, span: Span) {

@@ -2,6 +2,7 @@
 
 use diagnostics::Span;
 use num_bigint::BigInt;
+use smol_str::SmolStr;
 
 #[derive(Debug, Default)]
 pub struct File {
@@ -30,7 +31,7 @@ pub enum Item {
 /// All spellings of a prime are `'` in `text`.
 #[derive(Clone, Debug)]
 pub struct Name {
-    pub text: String,
+    pub text: SmolStr,
     pub span: Span,
 }
 
@@ -310,7 +311,7 @@ pub struct MethodCall {
 pub enum ExprKind {
     Literal(Literal),
     /// A variable, or `this`.
-    Name(String),
+    Name(SmolStr),
     Null,
     Live,
     /// `*p`

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use diagnostics::{Diagnostic, FileId, Span};
+use smol_str::SmolStr;
 
 use super::token::Token;
 use crate::scan::{self, Scanner, WithinLimits};
@@ -26,7 +27,7 @@ impl Tokens<'_> {
         &self.source[self.spans[at].range()]
     }
 
-    pub fn name(&self, at: usize) -> String {
+    pub fn name(&self, at: usize) -> SmolStr {
         scan::name(self.text(at))
     }
 
@@ -87,8 +88,11 @@ pub fn lex(source: &str, file: FileId) -> WithinLimits<(Tokens<'_>, Vec<Diagnost
                 None => &[symbol(&mut text, first)],
             },
         };
-        tokens.kinds.extend(kinds);
-        tokens.spans.resize(tokens.kinds.len(), text.end()?);
+        let span = text.end()?;
+        for &kind in kinds {
+            tokens.kinds.push(kind);
+            tokens.spans.push(span);
+        }
     }
     tokens.kinds.push(Token::End);
     tokens.spans.push(text.end_of_text());
@@ -120,8 +124,7 @@ fn number(text: &mut Scanner) -> WithinLimits<Token> {
 
 fn symbol(text: &mut Scanner, first: char) -> Token {
     let rest = text.rest();
-    let of_length = |length| Some((Token::of_symbol(rest.get(..length)?)?, length));
-    match (1..="<==>".len()).rev().find_map(of_length) {
+    match Token::starting(rest) {
         Some((token, length)) if !rest.starts_with("/*") => {
             text.take(length);
             token

@@ -32,7 +32,7 @@ macro_rules! tokens {
                 }
             }
 
-            pub fn of_symbol(symbol: &str) -> Option<Self> {
+            fn of_symbol(symbol: &str) -> Option<Self> {
                 match symbol {
                     $($ascii => Some(Self::$symbol),)*
                     _ => None,
@@ -45,8 +45,12 @@ macro_rules! tokens {
 
             /// A contextual word has its meaning in one place only, and is a name elsewhere.
             pub fn is_name(self) -> bool {
-                matches!(self, Self::Name $(| Self::$contextual)*)
+                TokenSet::NAMES.contains(self)
             }
+        }
+
+        impl TokenSet {
+            pub const NAMES: Self = Self::any(&[Token::Name $(, Token::$contextual)*]);
         }
     };
 }
@@ -81,6 +85,13 @@ tokens! {
 }
 
 impl Token {
+    /// The longest symbol that `text` starts with, and its length.
+    pub fn starting(text: &str) -> Option<(Self, usize)> {
+        let continues = |byte: &u8| matches!(byte, b':' | b'=' | b'>' | b'.' | b'|' | b'&' | b'+');
+        let longest = 1 + text.bytes().skip(1).take(3).take_while(continues).count();
+        (1..=longest).rev().find_map(|length| Some((Self::of_symbol(text.get(..length)?)?, length)))
+    }
+
     /// The tokens that a mathematical symbol stands for.
     pub fn of_unicode(symbol: char) -> Option<&'static [Self]> {
         Some(match symbol {
@@ -119,11 +130,18 @@ pub struct TokenSet(u128);
 const _: () = assert!(Token::ALL.len() <= u128::BITS as usize);
 
 impl TokenSet {
-    pub fn of(token: Token) -> Self {
+    pub const fn of(token: Token) -> Self {
         Self(1 << token as u32)
     }
 
-    pub fn union(self, other: Self) -> Self {
+    pub const fn any(tokens: &[Token]) -> Self {
+        match tokens {
+            [] => Self(0),
+            [first, rest @ ..] => Self::of(*first).union(Self::any(rest)),
+        }
+    }
+
+    pub const fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 

@@ -3,21 +3,21 @@
 use chumsky::prelude::*;
 
 use super::expr::member;
-use super::{Grammar, Rule, token, tuple, unlisted};
+use super::{Grammar, Present, Rule, token, tuple, unlisted};
 use crate::anf::ast::{
     Bound, ClauseKind, Core, Exit, ExitKind, Expr, ExprKind, Jump, MethodCall, Step,
 };
 use crate::anf::token::Token;
 
 impl<'t> Grammar<'t> {
-    pub(super) fn core(&'t self) -> Rule<'t, Core> {
+    pub(super) fn core(&'t self, expr: &Rule<'t, Expr>) -> Rule<'t, Core> {
         recursive(|core| {
             let core = core.map(Box::new).boxed();
-            let step = self.step(core.clone()).map(Some);
+            let step = self.step(expr.clone(), core.clone()).map(Some);
             let step = step.recover_with(via_parser(self.skip_step().map(|()| None)));
-            let whole = step.repeated().collect::<Vec<_>>().then(self.exit(core));
+            let whole = step.repeated().collect::<Present<_>>().then(self.exit(core));
             self.nested(whole.map_with(|(steps, exit), extra| Core {
-                steps: steps.into_iter().flatten().collect(),
+                steps: steps.0,
                 exit,
                 start: self.tokens.spans[extra.span().start],
             }))
@@ -30,10 +30,10 @@ impl<'t> Grammar<'t> {
         let kind = (self.variable().map(|name| ExprKind::Name(name.text)))
             .or(self.literal())
             .or(unit.map(|_| ExprKind::Tuple(Vec::new())));
-        self.nodes(kind.labelled("a variable or a constant").boxed())
+        self.nodes(kind.labelled("a variable or a constant"))
     }
 
-    fn step(&'t self, core: Rule<'t, Box<Core>>) -> Rule<'t, Step> {
+    fn step(&'t self, expr: Rule<'t, Expr>, core: Rule<'t, Box<Core>>) -> Rule<'t, Step> {
         let end = token(Token::In);
         let callee = choice([self.name(), self.word(Token::HashName), self.word(Token::Null)]);
         let call = callee.then(tuple(self.value())).map(|(name, args)| Bound::Call(name, args));
@@ -46,7 +46,7 @@ impl<'t> Grammar<'t> {
         let head = self.spanned(unlisted(Token::Loop).ignore_then(tuple(param.boxed())));
         let keyword = (token(Token::Invariant).to(ClauseKind::Invariant))
             .or(token(Token::Implied).to(ClauseKind::Implied));
-        let repeat = group((head, self.invariants(keyword.boxed()), body)).map(
+        let repeat = group((head, self.invariants(keyword.boxed(), expr.clone()), body)).map(
             |((params, span), invariants, body)| (Bound::Loop { params, invariants, body }, span),
         );
 
@@ -57,20 +57,19 @@ impl<'t> Grammar<'t> {
         );
         let bind = group((token(Token::Let), tuple(self.binder()), token(Token::Assign), value))
             .map(|((), binders, (), (value, span))| Step::Let { binders, value, span });
-        let assert = self.expr().delimited_by(token(Token::Assert), end).map(Step::Assert);
+        let assert = expr.delimited_by(token(Token::Assert), end).map(Step::Assert);
         bind.or(assert).boxed()
     }
 
     fn on_object(&'t self) -> Rule<'t, Bound> {
-        let object = self.nodes(self.variable().map(|name| ExprKind::Name(name.text)).boxed());
+        let object = self.nodes(self.variable().map(|name| ExprKind::Name(name.text)));
         let dotted = object.then_ignore(unlisted(Token::Dot)).then(self.name());
         let scope = unlisted(Token::Scope).ignore_then(dotted.clone()).then(tuple(self.value()));
         let scope = scope.map(|((receiver, method), args)| {
             Bound::Scope(MethodCall { receiver: receiver.into(), method, args })
         });
         let used = dotted.then(self.arguments(self.value()));
-        let used =
-            self.nodes(used.map(|((object, name), args)| member(object, name, args)).boxed());
+        let used = self.nodes(used.map(|((object, name), args)| member(object, name, args)));
         let value = unlisted(Token::Assign).ignore_then(self.value()).or_not();
         let used = used.then(value).map(|(target, value)| match value {
             Some(value) => Bound::Store(Box::new([target, value])),

@@ -2,12 +2,27 @@
 
 use chumsky::prelude::*;
 use diagnostics::Span;
+use num_bigint::BigInt;
 
 use super::operators::{infix, is_infix};
-use super::{Grammar, Rule, list, one, only_if, token, tuple, unlisted};
+use super::{Grammar, Parse, Rule, Short, list, one, only_if, token, tuple, unlisted};
 use crate::anf::ast::{Expr, ExprKind, Literal, MethodCall, Name, Quantifier};
 use crate::anf::token::{Token, TokenSet};
 use crate::limits;
+
+const PREFIXES: TokenSet = TokenSet::any(&[Token::Not, Token::Star, Token::Minus]);
+const VARIABLES: TokenSet = TokenSet::NAMES.union(TokenSet::of(Token::This));
+const LITERALS: TokenSet =
+    TokenSet::any(&[Token::Int, Token::Minus, Token::True, Token::False, Token::Inf, Token::Str]);
+const PRIMARIES: TokenSet = {
+    use Token::*;
+    TokenSet::any(&[OpenParen, OpenBrace, OpenBracket, New, Null, Live])
+        .union(VARIABLES)
+        .union(LITERALS)
+};
+const OPEN_ENDED: TokenSet = TokenSet::any(&[Token::Forall, Token::Exists, Token::If]);
+/// The tokens that an expression can start with.
+pub(super) const EXPRESSIONS: TokenSet = PREFIXES.union(PRIMARIES).union(OPEN_ENDED);
 
 /// What follows an array in square brackets, or an object after a dot.
 enum Subscript {
@@ -51,21 +66,32 @@ impl<'t> Grammar<'t> {
         Expr { kind, span, height }
     }
 
-    pub(super) fn nodes(&'t self, kind: Rule<'t, ExprKind>) -> Rule<'t, Expr> {
-        self.spanned(kind).map(|(kind, span)| self.node(kind, span)).boxed()
+    pub(super) fn nodes(&'t self, kind: impl Parse<'t, ExprKind>) -> Rule<'t, Expr> {
+        kind.map_with(|kind, extra| self.node(kind, self.tokens.span(extra.span().into_range())))
+            .boxed()
     }
 
     pub(super) fn expr(&'t self) -> Rule<'t, Expr> {
         recursive(|expr| {
-            let operand = self.operand(expr.boxed());
+            let operand = self.lone_variable().or(self.operand(expr.boxed()));
             let operator = one(TokenSet::default(), |token, _| infix(token));
             let links = operator.then(operand.clone()).repeated().collect();
             // Otherwise each quantifier around a faulty operand would try it again.
             let finished = only_if(|at, _| !is_infix(self.tokens.kind(at)));
             let chain = operand.then(links).then_ignore(finished);
-            self.nested(chain.map(|(first, links)| self.by_precedence(first, links)))
+            self.nested(chain.map(|(first, Short(links))| self.by_precedence(first, links)))
         })
         .boxed()
+    }
+
+    /// Half of all operands, which are spared the way through [`Self::operand`].
+    fn lone_variable(&'t self) -> impl Parse<'t, Expr> {
+        const POSTFIXES: TokenSet =
+            TokenSet::any(&[Token::OpenParen, Token::OpenBracket, Token::Dot]);
+        one(TokenSet::default(), |token, at| {
+            let is_lone = token.is_name() && !POSTFIXES.contains(self.tokens.kind(at + 1));
+            is_lone.then(|| self.node(ExprKind::Name(self.tokens.name(at)), self.tokens.spans[at]))
+        })
     }
 
     fn operand(&'t self, expr: Rule<'t, Expr>) -> Rule<'t, Expr> {
@@ -85,7 +111,8 @@ impl<'t> Grammar<'t> {
                 self.node(subscript.of(array), span)
             },
         );
-        let rest = subscripted.or(self.open_ended(expr)).labelled("an expression").boxed();
+        let cases = [(PRIMARIES, subscripted.boxed()), (OPEN_ENDED, self.open_ended(expr))];
+        let rest = self.by_first(Some("an expression"), cases);
         let prefixed = prefix.repeated().foldr(rest, |(apply, start), operand| {
             let span = start.to(operand.span);
             self.node(apply(operand.into()), span)
@@ -134,17 +161,19 @@ impl<'t> Grammar<'t> {
         });
         let entry = expr.clone().then_ignore(token(Token::Colon)).then(expr.clone());
         let entry = entry.map(<[Expr; 2]>::from).boxed();
-        let kind = choice([
-            named.boxed(),
-            self.literal(),
-            parts.map(ExprKind::Tuple).boxed(),
-            list(Token::OpenBrace, entry, Token::CloseBrace).map(ExprKind::Multiset).boxed(),
-            self.creation(expr.clone()),
-            list(Token::OpenBracket, expr, Token::CloseBracket).map(ExprKind::Array).boxed(),
-            null.boxed(),
-            unlisted(Token::Live).map(|()| ExprKind::Live).boxed(),
-        ]);
-        self.nodes(kind.boxed())
+        let multiset = list(Token::OpenBrace, entry, Token::CloseBrace);
+        let array = list(Token::OpenBracket, expr.clone(), Token::CloseBracket);
+        let cases = [
+            (VARIABLES, named.boxed()),
+            (LITERALS, self.literal()),
+            (TokenSet::of(Token::OpenParen), parts.map(ExprKind::Tuple).boxed()),
+            (TokenSet::of(Token::OpenBrace), multiset.map(ExprKind::Multiset).boxed()),
+            (TokenSet::of(Token::OpenBracket), array.map(ExprKind::Array).boxed()),
+            (TokenSet::of(Token::New), self.creation(expr)),
+            (TokenSet::of(Token::Null), null.boxed()),
+            (TokenSet::of(Token::Live), unlisted(Token::Live).map(|()| ExprKind::Live).boxed()),
+        ];
+        self.nodes(self.by_first(None, cases))
     }
 
     /// A token that is no name, as the name of a built-in.
@@ -155,8 +184,8 @@ impl<'t> Grammar<'t> {
 
     pub(super) fn literal(&'t self) -> Rule<'t, ExprKind> {
         let number = one(TokenSet::of(Token::Int), |token, at| {
-            (token == Token::Int)
-                .then(|| self.tokens.text(at).parse::<num_bigint::BigInt>().ok())?
+            let digits = (token == Token::Int).then(|| self.tokens.text(at))?;
+            digits.parse::<u64>().map(BigInt::from).or_else(|_| digits.parse()).ok()
         });
         let negative = unlisted(Token::Minus).ignore_then(number.clone()).map(|n| -n);
         let other = one(TokenSet::default(), |token, at| match token {
@@ -179,6 +208,6 @@ impl<'t> Grammar<'t> {
         );
         let conditional = group((after(Token::If), after(Token::Then), after(Token::Else)))
             .map(|parts| ExprKind::Conditional(Box::new(parts.into())));
-        self.nodes(quantified.or(conditional).boxed())
+        self.nodes(quantified.or(conditional))
     }
 }

@@ -18,7 +18,9 @@ use chumsky::util::MaybeRef;
 use chumsky::{Boxed, DefaultExpected};
 use diagnostics::{Diagnostic, Span};
 
-use super::ast::{Binder, Clause, ClauseKind, File, Invariants, Name, Param, Type};
+use super::ast::{
+    Binder, Block, Clause, ClauseKind, Core, Expr, File, Invariants, Name, Param, Type,
+};
 use super::lexer::Tokens;
 use super::token::{Token, TokenSet};
 use crate::limits;
@@ -52,6 +54,13 @@ struct Grammar<'t> {
     tokens: &'t Tokens<'t>,
     /// The first place that is nested too deeply.
     too_deep: Cell<Option<Span>>,
+}
+
+/// The large rules that many others use. Each is built once.
+struct Shared<'t> {
+    expr: Rule<'t, Expr>,
+    block: Rule<'t, Block>,
+    core: Rule<'t, Core>,
 }
 
 /// The context is the depth of nesting.
@@ -126,16 +135,61 @@ fn only_if<'t>(allowed: impl Fn(usize, usize) -> bool + Clone + 't) -> impl Pars
 /// `open`, any number of `element`s between commas, and `close`.
 fn list<'t, T: 't>(open: Token, element: Rule<'t, T>, close: Token) -> Rule<'t, Vec<T>> {
     let elements = element.separated_by(token(Token::Comma)).allow_trailing().collect();
-    elements.delimited_by(token(open), token(close)).boxed()
+    elements.map(|Short(all)| all).delimited_by(token(open), token(close)).boxed()
+}
+
+/// Most lists have one or two elements, and room for more would be most of a tree's memory.
+struct Short<T>(Vec<T>);
+
+impl<T> FromIterator<T> for Short<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+        let mut all = Vec::new();
+        for element in elements {
+            if all.is_empty() {
+                all.reserve_exact(2);
+            }
+            all.push(element);
+        }
+        Self(all)
+    }
+}
+
+/// A list without the parts that were skipped after an error.
+struct Present<T>(Vec<T>);
+
+impl<T> FromIterator<Option<T>> for Present<T> {
+    fn from_iter<I: IntoIterator<Item = Option<T>>>(parts: I) -> Self {
+        Self(parts.into_iter().flatten().collect::<Short<T>>().0)
+    }
 }
 
 fn tuple<'t, T: 't>(element: Rule<'t, T>) -> Rule<'t, Vec<T>> {
     list(Token::OpenParen, element, Token::CloseParen)
 }
 
+fn clause<'t>(keyword: Rule<'t, ClauseKind>, expr: Rule<'t, Expr>) -> Rule<'t, Clause> {
+    keyword.then(expr).map(|(kind, formula)| Clause { kind, formula }).boxed()
+}
+
 impl<'t> Grammar<'t> {
     fn spanned<T: 't>(&'t self, rule: impl Parse<'t, T>) -> Rule<'t, (T, Span)> {
         rule.map_with(|value, extra| (value, self.tokens.span(extra.span().into_range()))).boxed()
+    }
+
+    /// A choice that tries only the rule which starts with the next token. Messages name `phrase`
+    /// where there is none.
+    fn by_first<T: 't, const N: usize>(
+        &'t self,
+        phrase: Option<&'static str>,
+        cases: [(TokenSet, Rule<'t, T>); N],
+    ) -> impl Parse<'t, T> {
+        custom(move |input| {
+            let at = *input.cursor().inner();
+            let case = cases.iter().find(|(starts, _)| starts.contains(self.tokens.kind(at)));
+            // `or_not` leaves a failure where it happened, and `custom` would move it here.
+            let parsed = case.and_then(|(_, rule)| input.parse(rule.or_not()).ok()?);
+            parsed.ok_or(Failure { phrase, ..Failure::at(at) })
+        })
     }
 
     /// The empty place after the previous token.
@@ -198,12 +252,12 @@ impl<'t> Grammar<'t> {
         self.name().then(ty.or_not()).map(|(name, ty)| Binder { name, ty }).boxed()
     }
 
-    fn clause(&'t self, keyword: Rule<'t, ClauseKind>) -> Rule<'t, Clause> {
-        keyword.then(self.expr()).map(|(kind, formula)| Clause { kind, formula }).boxed()
-    }
-
-    fn invariants(&'t self, keyword: Rule<'t, ClauseKind>) -> Rule<'t, Invariants> {
-        let clauses = self.clause(keyword).repeated().collect();
+    fn invariants(
+        &'t self,
+        keyword: Rule<'t, ClauseKind>,
+        expr: Rule<'t, Expr>,
+    ) -> Rule<'t, Invariants> {
+        let clauses = clause(keyword, expr).repeated().collect();
         clauses.then(self.gap()).map(|(clauses, end)| Invariants { clauses, end }).boxed()
     }
 }

@@ -50,6 +50,9 @@ struct Waiting {
 
 impl Grammar<'_> {
     pub(super) fn by_precedence(&self, first: Expr, links: Vec<((Infix, u8), Expr)>) -> Expr {
+        if links.is_empty() {
+            return first;
+        }
         let mut waiting = Vec::new();
         let mut left = first;
         for ((operator, level), right) in links {
