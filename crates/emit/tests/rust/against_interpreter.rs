@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anf::{CallGraph, Function, FunctionId, Program, Role, Type};
+use anf::{Body, CallGraph, Function, FunctionId, Program, Role, Type};
 use diagnostics::{Code, Sources};
 use logic::{Bag, Int, Reference, Value};
 use runtime::{Dice, Machine, Options, Outcome, World};
@@ -19,6 +19,7 @@ struct Recorder<'a, 'p> {
     dice: &'a mut Dice<'p>,
     input: Words,
     log: Words,
+    calls: usize,
     last_id: u64,
 }
 
@@ -82,6 +83,7 @@ impl Recorder<'_, '_> {
 
 impl World for Recorder<'_, '_> {
     fn answer(&mut self, host: &Function, args: &[Value]) -> Vec<Value> {
+        self.calls += 1;
         self.log.say(&host.name);
         args.iter().for_each(|arg| self.log.show(arg));
         let mut answer = self.dice.answer(host, args);
@@ -90,6 +92,7 @@ impl World for Recorder<'_, '_> {
     }
 
     fn deny(&mut self, request: &Bag) -> Bag {
+        self.calls += 1;
         self.log.say("deny");
         self.log.show(&Value::Bag(request.clone()));
         let denied = self.dice.deny(request);
@@ -109,19 +112,22 @@ struct Case {
 fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
     let (machine, entry) = (Machine::new(program), &program[id]);
     let mut dice = Dice::new(program, &CallGraph::new(program), id);
-    let case = |_| {
+    let case = |number: usize| {
         let mut args = dice.arguments();
         let thrown = args.clone();
         let log = Words { seen: Some(Vec::new()), ..Words::default() };
-        let mut world = Recorder { dice: &mut dice, input: Words::default(), log, last_id: 0 };
+        let mut world =
+            Recorder { dice: &mut dice, input: Words::default(), log, calls: 0, last_id: 0 };
         // The receiver of a method is of its own class, since the interpreter runs no override.
         if let (Some(member), Some(Value::Ref(this))) = (entry.member, args.first_mut()) {
             this.class = Some(program.classes[member.class.0].name.as_str().into());
         }
         world.give(&mut args[usize::from(entry.role() == Some(Role::Constructor))..]);
-        let run =
-            machine.run(id, args, &mut world, &Options { fuel: Some(1_000), interpretation: None });
-        let Recorder { input, mut log, .. } = world;
+        // The dice heed no `ensures`, so only a short run of an endless loop stays within it.
+        let fuel = Some(if number % 8 == 7 { 6 } else { 1_000 });
+        let run = machine.run(id, args, &mut world, &Options { fuel, interpretation: None });
+        let Recorder { input, mut log, calls, .. } = world;
+        let mut patience = 0;
         match &run.outcome {
             _ if run.assumed && !matches!(run.outcome, Outcome::Returned(_)) => return None,
             Outcome::Returned(results) => {
@@ -134,7 +140,12 @@ fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
                 dice.allow(thrown);
             }
             Outcome::Refused(_) => log.say("!Requires"),
-            Outcome::OutOfFuel => return None,
+            Outcome::OutOfFuel if calls == 0 => return None,
+            // A run that may never end is compared up to its last call.
+            Outcome::OutOfFuel => {
+                log.say("...");
+                patience = calls;
+            }
             Outcome::Trapped(trap) => log.say(match trap.code {
                 Code::Host => "!Ensures",
                 Code::Memory => "!Memory",
@@ -146,7 +157,7 @@ fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
         let may_overflow = log.has_large_integer
             || input.text.split(' ').any(|it| it.len() > 9 && it.parse::<i64>().is_ok());
         (!input.has_large_integer).then_some(Case {
-            input: input.text,
+            input: format!("{patience} {}", input.text),
             expected: log.text,
             may_overflow,
         })
@@ -162,8 +173,9 @@ impl Case {
     }
 }
 
-/// Compiles all the `programs`, which have labels, and gives the number of runs that returned.
-pub fn compare(programs: &[(String, Program)], edition: u32) -> usize {
+/// Compiles all the `programs`, which have labels, and gives for each the number of runs that
+/// neither trap nor are refused.
+pub fn compare(programs: &[(String, Program)], edition: u32) -> Vec<usize> {
     let batch = Batch::new();
     batch.add("wire.rs", include_str!("inputs/wire.rs"));
     let mut main = String::from("#[macro_use] #[allow(unused)] mod wire;\n");
@@ -182,7 +194,7 @@ pub fn compare(programs: &[(String, Program)], edition: u32) -> usize {
         for id in public_entries(program) {
             for case in cases(program, id) {
                 input += &format!("{} {}\n", entries.len(), case.input);
-                all.push((label, &program[id].name, case));
+                all.push((number, label, &program[id].name, case));
             }
             entries.push(format!("d{number}::run{}", id.0));
         }
@@ -193,14 +205,16 @@ pub fn compare(programs: &[(String, Program)], edition: u32) -> usize {
     );
     let output = batch.run(&format!("--edition {edition}"), &input);
     assert_eq!(output.lines().count(), all.len());
-    for (found, (label, entry, case)) in output.lines().zip(&all) {
+    let mut whole = vec![0; programs.len()];
+    for (found, (number, label, entry, case)) in output.lines().zip(&all) {
         let Case { input, expected, .. } = case;
         assert!(
             case.is_met_by(found),
             "{label}\n{entry} on {input}\nrun:  {expected}\nRust: {found}"
         );
+        whole[*number] += usize::from(found.contains("=>") || found.ends_with("... "));
     }
-    output.matches("=>").count()
+    whole
 }
 
 fn verified_under(path: &Path, found: &mut Vec<(String, Program)>) {
@@ -228,7 +242,12 @@ fn verified_programs_run_as_in_the_interpreter() {
     let folders = std::env::var_os("CORPUS").map_or(usual, |folder| vec![PathBuf::from(folder)]);
     let mut programs = Vec::new();
     folders.iter().for_each(|folder| verified_under(folder, &mut programs));
-    let returned = compare(&programs, 2024);
-    println!("{} programs, {returned} runs that return", programs.len());
-    assert!(returned > 10 * programs.len() && !programs.is_empty());
+    let whole = compare(&programs, 2024);
+    println!("{} programs, {} whole runs", programs.len(), whole.iter().sum::<usize>());
+    let has_hosts = |it: &Program| it.functions.iter().any(|it| matches!(it.body, Body::Host));
+    let untried = programs.iter().zip(whole).filter(|((_, program), runs)| {
+        *runs == 0 && has_hosts(program) && !public_entries(program).is_empty()
+    });
+    let untried: Vec<_> = untried.map(|((label, _), _)| label).collect();
+    assert!(untried.is_empty() && !programs.is_empty(), "{untried:#?}");
 }

@@ -41,7 +41,7 @@ pub fn driver(program: &Program, module: &str) -> String {
     }
     if module.contains("fn deny(") {
         text += "fn deny(&mut self, request: &m::Bag) -> m::Bag {
-            self.say(\"deny\"); request.show(self); Wire::take(self) }\n";
+            self.say(\"deny\"); request.show(self); Wire::called(self); Wire::take(self) }\n";
     }
     text += "}\n";
     public_entries(program).into_iter().fold(text, |text, id| text + &call(program, id))
@@ -101,7 +101,7 @@ fn host_method(program: &Program, host: &Function) -> String {
     let taken = vec!["Wire::take(self)"; results.len()].join(", ");
     let (name, results) = (spelled(&host.name), results.join(", "));
     format!(
-        "fn {name}(&mut self{typed}) -> ({results}) {{ Wire::say(self, {:?}); {shown}({taken}) }}\n",
+        "fn {name}(&mut self{typed}) -> ({results}) {{ Wire::say(self, {:?}); {shown}Wire::called(self); ({taken}) }}\n",
         host.name
     )
 }

@@ -335,7 +335,7 @@ fn random_programs_run_as_in_the_interpreter() {
         (format!("seed {seed}\n{text}"), compile(&text))
     };
     let programs: Vec<_> = (first..first + setting("PROGRAMS", 12)).map(made).collect();
-    let returned = compare(&programs, 2021);
-    println!("{returned} runs that return");
-    assert!(returned > 40 * programs.len());
+    let whole: usize = compare(&programs, 2021).iter().sum();
+    println!("{whole} whole runs");
+    assert!(whole > 40 * programs.len());
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The answers of one run, and its log.
 #[derive(Default)]
@@ -9,6 +10,8 @@ pub struct Wire {
     words: VecDeque<String>,
     log: String,
     addresses: Vec<String>,
+    /// How many more calls of the host end the run, if that is above 0.
+    patience: i64,
 }
 
 impl Wire {
@@ -18,6 +21,14 @@ impl Wire {
 
     pub fn take<T: Take>(&mut self) -> T {
         T::take(self)
+    }
+
+    pub fn called(&mut self) {
+        self.patience -= 1;
+        if self.patience == 0 {
+            self.say("...");
+            resume_unwind(Box::new(()));
+        }
     }
 
     pub fn say(&mut self, word: &str) {
@@ -47,12 +58,16 @@ impl Wire {
     }
 }
 
-/// Each line is the number of an entry, its arguments, and the answers to its calls.
+/// Each line is the number of an entry, the patience, its arguments, and the answers to its calls.
 pub fn serve(entries: &[fn(&mut Wire)]) {
     for line in std::io::stdin().lines() {
         let words = line.unwrap().split_whitespace().map(String::from).collect();
         let mut wire = Wire { words, ..Wire::default() };
-        entries[wire.take::<i64>() as usize](&mut wire);
+        let entry = entries[wire.take::<i64>() as usize];
+        wire.patience = wire.take();
+        if let Err(cause) = catch_unwind(AssertUnwindSafe(|| entry(&mut wire))) {
+            assert!(cause.is::<()>());
+        }
         println!("{}", wire.log);
     }
 }
