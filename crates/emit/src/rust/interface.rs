@@ -64,7 +64,7 @@ impl<'p> Plan<'p> {
         let own_name = |entry: &&Entry| {
             self.program[entry.function].name.rsplit('.').next().unwrap_or_default()
         };
-        let reserved = if class.is_none() { names::VALUES } else { "" };
+        let reserved = if class.is_none() { names::ENTRIES } else { "" };
         let names = self.speller.borrow_mut().distinct(entries.iter().map(own_name), reserved);
         for (entry, name) in entries.into_iter().zip(names) {
             out.gap();

@@ -13,8 +13,12 @@ const KEYWORDS: &str = "_ Self abstract as async await become box break const co
     override priv pub ref return self static struct super trait true try type typeof unsafe \
     unsized use virtual where while yield";
 
-/// What a function or a variable would hide.
-pub const VALUES: &str = "Err None Ok Some";
+/// What an entry would hide.
+pub const ENTRIES: &str = "Err None Ok Some";
+/// What a routine would hide, or be hidden by.
+pub const ROUTINES: &str = "Err None Ok Some host next stack";
+/// What a variable would hide.
+pub const VARIABLES: &str = "Err None Ok Some _access _host host next request stack";
 /// What a class would hide.
 pub const TYPES: &str = "Bag Error Host Int Option Ptr Result String Vec array bag bool cell \
     clause code domain i64 int object stack std str support text usize verified";

@@ -197,8 +197,7 @@ impl Names {
                 .copied()
                 .zip(speller.distinct(host_names, names::HOST_METHODS))
                 .collect(),
-            routines: speller
-                .distinct(all.map(String::as_str), &format!("{} host stack next", names::VALUES)),
+            routines: speller.distinct(all.map(String::as_str), names::ROUTINES),
             fields: speller.distinct(program.fields.iter().map(|it| &*it.name), ""),
         }
     }

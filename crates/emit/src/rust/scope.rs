@@ -1,6 +1,6 @@
 //! The names of one routine's variables, while it is printed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::names::{self, first_free};
 use super::plan::Plan;
@@ -11,8 +11,8 @@ pub struct Scope<'a> {
     pub variables: &'a [Variable],
     /// The path to the routines, with its `::`.
     pub path: &'static str,
-    /// The words that no variable may hide.
-    reserved: String,
+    /// The routines that no variable may hide.
+    called: BTreeSet<&'a str>,
     names: Vec<String>,
     /// How many mentions of each variable are still to be printed. After the last, another
     /// variable may shadow it.
@@ -27,13 +27,9 @@ impl<'a> Scope<'a> {
         callees: &[RoutineId],
         mentions: Vec<usize>,
     ) -> Self {
-        let mut called: Vec<_> = callees.iter().map(|&id| &*plan.names.routines[id]).collect();
-        called.sort_unstable();
-        called.dedup();
-        let reserved =
-            format!("{} host _host _access stack next request {}", names::VALUES, called.join(" "));
+        let called = callees.iter().map(|&id| &*plan.names.routines[id]).collect();
         let names = vec![String::new(); variables.len()];
-        Self { plan, variables, path: "", reserved, names, mentions, holders: BTreeMap::new() }
+        Self { plan, variables, path: "", called, names, mentions, holders: BTreeMap::new() }
     }
 
     /// Names a variable that comes into scope.
@@ -50,9 +46,9 @@ impl<'a> Scope<'a> {
         }
         let is_free = |name: &str| {
             self.holders.get(name).is_none_or(|&holder| self.mentions[holder] == 0)
-                && !self.reserved.split(' ').any(|word| word == name)
+                && !self.called.contains(name)
         };
-        self.names[id] = first_free(&wanted, &self.reserved, is_free);
+        self.names[id] = first_free(&wanted, names::VARIABLES, is_free);
         self.holders.insert(self.names[id].clone(), id);
         self.names[id].clone()
     }

@@ -37,15 +37,22 @@ fn pairs<'a>(
 /// values that are both needed.
 fn coalesce(routine: &mut Routine) {
     let Routine { variables, params, body, .. } = routine;
-    let (mut copies, mut bound_by_for) = (Vec::new(), BTreeSet::new());
-    each_statement(body, &mut |statement| {
-        if let Stmt::For { variable, .. } = statement {
-            bound_by_for.extend(*variable);
-        }
-    });
     let are_alike = |a: Local, b: Local| {
         (&variables[a].name, variables[a].ty) == (&variables[b].name, variables[b].ty)
     };
+    let (mut copies, mut bound_by_for) = (Vec::new(), BTreeSet::new());
+    // Only these can be merged, so the others need no comparing with all that is live.
+    let mut is_copied = vec![false; variables.len()];
+    each_statement(body, &mut |statement| match statement {
+        Stmt::For { variable, .. } => bound_by_for.extend(*variable),
+        Stmt::Set(set) => {
+            let copies = set.pairs().filter_map(|(to, value)| Some((to, value.as_var()?)));
+            for (a, b) in copies.filter(|&(a, b)| are_alike(a, b)) {
+                (is_copied[a], is_copied[b]) = (true, true);
+            }
+        }
+        _ => {}
+    });
     let mut conflicts = vec![BTreeSet::new(); variables.len()];
     let mut conflict = |a: Local, b: Local| {
         if a != b && are_alike(a, b) {
@@ -55,7 +62,7 @@ fn coalesce(routine: &mut Routine) {
     };
     params.iter().for_each(|&a| params.iter().for_each(|&b| conflict(a, b)));
     backward(body, &mut |step, live| {
-        for &target in step.targets.iter().flatten().filter(|_| step.is_final) {
+        for &target in step.targets.iter().flatten().filter(|&&it| step.is_final && is_copied[it]) {
             let source = pairs(step.targets, step.values).find(|(to, _)| *to == target);
             let same = source.and_then(|(_, value)| value.as_var());
             copies.extend(same.filter(|_| live.contains(&target)).map(|source| (target, source)));
