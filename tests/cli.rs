@@ -278,19 +278,3 @@ fn the_manual_lists_every_flag() {
     let missing: Vec<_> = flags.filter(|flag| !MANUAL.contains(&format!("`{flag}"))).collect();
     assert!(help.out.contains("--fuel") && missing.is_empty(), "{missing:?}");
 }
-
-#[test]
-fn the_manual_shows_what_its_commands_print() {
-    let blocks = |tag: &str| -> Vec<&str> {
-        let opened = MANUAL.split("```").skip(1).step_by(2);
-        opened.filter_map(|block| block.strip_prefix(tag)?.strip_prefix('\n')).collect()
-    };
-    let folder =
-        Folder::with(&[("notify.anf", blocks("anf")[0]), ("quotas.toml", blocks("toml")[0])]);
-    let examples: Vec<_> = blocks("console").iter().flat_map(|it| it.split("$ ").skip(1)).collect();
-    assert!(!examples.is_empty());
-    for example in examples {
-        let (line, shown) = example.split_once('\n').unwrap();
-        assert_eq!(folder.run(line).out, shown, "{line}");
-    }
-}

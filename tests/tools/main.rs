@@ -1,10 +1,11 @@
-//! `fmt`, `explain`, `completions`, SARIF, `--watch` and the terminal, as a user meets them.
+//! `fmt`, `explain`, `completions`, SARIF, `--watch`, the terminal and the manual, as a user meets them.
 
 #[path = "../cli_support/mod.rs"]
 mod cli_support;
 mod explain;
 mod fmt;
 mod hints;
+mod manual;
 mod sarif;
 #[cfg(target_os = "linux")]
 mod terminal;

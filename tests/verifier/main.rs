@@ -12,7 +12,6 @@ mod random_lemmas;
 mod random_programs;
 mod solvers;
 mod stability;
-mod tutorial;
 
 /// A number from the environment: `SEED`, `LEMMAS` and `PROGRAMS` make another or a longer campaign.
 fn setting(name: &str, usual: u64) -> u64 {
