@@ -13,7 +13,7 @@ impl Object {
     }
 
     pub fn class(&self) -> Class {
-        (*self.0).0
+        self.0.0
     }
 }
 
@@ -50,7 +50,7 @@ impl std::ops::Deref for Object {
     type Target = Fields;
 
     fn deref(&self) -> &Fields {
-        &(*self.0).1
+        &self.0.1
     }
 }
 
