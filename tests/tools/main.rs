@@ -1,4 +1,4 @@
-//! `fmt`, `explain`, `completions`, SARIF, `--watch`, the terminal and the manual, as a user meets them.
+//! The commands around the verifier, the terminal and the manual, as a user meets them.
 
 #[path = "../cli_support/mod.rs"]
 mod cli_support;
@@ -6,6 +6,7 @@ mod explain;
 mod fmt;
 mod hints;
 mod manual;
+mod rust;
 mod sarif;
 #[cfg(target_os = "linux")]
 mod terminal;
