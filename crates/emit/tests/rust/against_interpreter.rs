@@ -107,6 +107,8 @@ struct Case {
     expected: String,
     /// Whether the program works with integers at the machine's limits.
     may_overflow: bool,
+    /// Whether the interpreter skipped a clause. The module refuses a term outside its domain.
+    may_refuse: bool,
 }
 
 fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
@@ -160,6 +162,7 @@ fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
             input: format!("{patience} {}", input.text),
             expected: log.text,
             may_overflow,
+            may_refuse: run.assumed,
         })
     };
     (0..RUNS).filter_map(case).collect()
@@ -167,9 +170,11 @@ fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
 
 impl Case {
     fn is_met_by(&self, found: &str) -> bool {
-        let stops_early =
-            found.strip_suffix("!Overflow ").is_some_and(|it| self.expected.starts_with(it));
-        found == self.expected || (self.may_overflow && stops_early)
+        let stops =
+            |error| found.strip_suffix(error).is_some_and(|it| self.expected.starts_with(it));
+        found == self.expected
+            || (self.may_overflow && stops("!Overflow "))
+            || (self.may_refuse && (stops("!Requires ") || stops("!Ensures ")))
     }
 }
 
