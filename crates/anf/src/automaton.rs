@@ -67,7 +67,7 @@ impl Automaton {
     pub fn new(regex: &Regex) -> Self {
         let mut automaton = Self { nodes: vec![Node::End], start: States::new([]) };
         let first = automaton.build(regex, END);
-        automaton.start = automaton.closure(vec![first]);
+        automaton.start = automaton.closure(vec![first], &mut 0);
         automaton
     }
 
@@ -105,9 +105,10 @@ impl Automaton {
         self.nodes.len() - 1
     }
 
-    fn closure(&self, mut todo: Vec<usize>) -> States {
+    fn closure(&self, mut todo: Vec<usize>, visits: &mut usize) -> States {
         let (mut found, mut forks) = (Vec::new(), FxHashSet::default());
         while let Some(at) = todo.pop() {
+            *visits += 1;
             match &self.nodes[at] {
                 Node::Fork(ways) if forks.insert(at) => todo.extend(ways),
                 Node::Fork(_) => {}
@@ -130,9 +131,20 @@ impl Automaton {
 
     /// None if the trace is then no prefix of a word.
     pub fn after(&self, states: &States, effect: Effect) -> Option<States> {
+        self.after_counting(states, effect, &mut 0)
+    }
+
+    /// As [`Self::after`], and adds the states that it looks at to `visits`.
+    pub fn after_counting(
+        &self,
+        states: &States,
+        effect: Effect,
+        visits: &mut usize,
+    ) -> Option<States> {
+        *visits += states.0.len();
         let next: Vec<_> =
             self.steps(states).filter(|step| step.0 == effect).map(|step| step.1).collect();
-        (!next.is_empty()).then(|| self.closure(next))
+        (!next.is_empty()).then(|| self.closure(next, visits))
     }
 
     /// The effects that may come next.
@@ -151,6 +163,16 @@ impl Automaton {
         &self,
         from: &States,
         words: &Automaton,
+    ) -> Result<Vec<(States, Vec<Effect>)>, Escape> {
+        self.follow_counting(from, words, &mut 0)
+    }
+
+    /// As [`Self::follow`], and adds the states that it looks at to `visits`.
+    pub fn follow_counting(
+        &self,
+        from: &States,
+        words: &Automaton,
+        visits: &mut usize,
     ) -> Result<Vec<(States, Vec<Effect>)>, Escape> {
         // Each word is its last effect and the position of the rest.
         let mut prefixes: Vec<(Effect, Option<usize>)> = Vec::new();
@@ -172,7 +194,8 @@ impl Automaton {
             }
             let Some((at, states, prefix)) = todo.pop() else { return Ok(ends) };
             let earlier = seen.entry(at).or_default();
-            work += (1 + earlier.len()) * states.0.len();
+            let compared = (1 + earlier.len()) * states.0.len();
+            (work, *visits) = (work + compared, *visits + compared);
             if work > Self::MOST_WORK {
                 return Err(Escape::TooLarge);
             }
@@ -186,10 +209,10 @@ impl Automaton {
             };
             prefixes.push((effect, prefix));
             let prefix = Some(prefixes.len() - 1);
-            let Some(after) = self.after(&states, effect) else {
+            let Some(after) = self.after_counting(&states, effect, visits) else {
                 return Err(Escape::Refused(word(&prefixes, prefix), states));
             };
-            let next = words.closure(vec![next]);
+            let next = words.closure(vec![next], visits);
             work += 8 * next.0.len();
             longer.extend(next.0.iter().map(|&at| (at, after.clone(), prefix)));
         }

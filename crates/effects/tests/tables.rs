@@ -144,3 +144,47 @@ fn a_row_that_a_caller_reads_names_only_the_signature() {
     assert!(with(0, param) && !with(0, result) && !with(0, hidden));
     assert!(with(end, result) && !with(end, local));
 }
+
+/// The least power of two that is enough work to confirm `table`.
+fn work(annotated: &Annotated, table: &Table) -> u64 {
+    let is_enough = |units: &u64| check_within(annotated, table, &Meter::new(*units)).is_ok();
+    (0..40).map(|bits| 1 << bits).find(is_enough).expect("a table that fits")
+}
+
+#[test]
+fn a_spent_meter_rejects_and_any_other_changes_nothing() {
+    let unsafe_ = annotated(&SAFE.replace(SLIPS[1].0, SLIPS[1].1));
+    let whole = table(&annotated(SAFE));
+    let goals = |units| {
+        let all = check_within(&unsafe_, &whole, &Meter::new(units)).ok()?;
+        Some(Vec::from_iter(all.iter().flat_map(|(_, it)| it.formulas())))
+    };
+    let (all, enough) = (goals(u64::MAX), work(&unsafe_, &whole));
+    assert!(all.as_ref().is_some_and(|all| !all.is_empty()));
+    assert!((0..=200).map(|share| goals(enough * share / 200)).all(|it| it.is_none() || it == all));
+}
+
+/// A row is a few bytes, whatever it makes the checker go through.
+#[test]
+fn each_row_pays_for_its_part_of_the_program() {
+    let class = |permit| {
+        format!(
+            "class C {{ effects a, b; fn a() asserts a; scoped fn s() permits [{permit}] {{}} }}"
+        )
+    };
+    let main = |body: &str| format!("fn main(o: C, n: int) {{ scope o.s() {{ {body} }} }}");
+    let tests: String = (0..30).map(|n| format!("if n > {n} {{ return; }}")).collect();
+    let cases = [
+        (class("a*") + &main(&"o.a();".repeat(300)), 300),
+        (class("a*") + &main(&tests), 30 * 30),
+        (class("(a?){3000}") + &main("o.a();"), 3000),
+    ];
+    for (text, least) in cases {
+        let program = annotated(&text);
+        let mut table = table(&program);
+        for Summary { rows, .. } in &mut table.summaries {
+            rows.extend(vec![rows.clone(); 15].concat());
+        }
+        assert!(work(&program, &table) >= 16 * least, "{text}");
+    }
+}

@@ -23,6 +23,14 @@ const WORK_AT_MOST: u64 = 1 << 31;
 /// Terms are never freed, so this factor is what bounds memory.
 const WORK_PER_TERM: u64 = 32;
 
+/// The work that the protocol table may take, in a certificate of so many `bytes` and a program of
+/// so many `parts`. The search that finds tables has a constant and a share for each variable, and
+/// each row that it writes may go through the whole program.
+pub(crate) fn work_of_table(bytes: usize, parts: usize) -> u64 {
+    let (bytes, parts) = (bytes as u64, parts as u64);
+    (1 << 30) + (parts << 16) + bytes * ((1 << 13) + 4 * parts)
+}
+
 /// The work that is left. One unit is about one literal or one machine word looked at.
 #[derive(Clone, Copy, Debug)]
 pub struct Work(u64);

@@ -5,12 +5,11 @@ use std::str::Lines;
 
 use anf::{FunctionId, Program};
 use diagnostics::{Code, Span};
-use effects::protocols::{self, Table};
+use effects::protocols::Table;
 use effects::{Annotated, Conditions, heap};
 use logic::{Op, Sort, Term};
 use reduction::Reason;
 
-use crate::expansion::Sizes;
 use crate::fault::{Checked, require};
 use crate::kernel::Language;
 use crate::limits::{self, Work};
@@ -29,7 +28,7 @@ pub fn check(program: &Program, certificate: &[u8]) -> Result<Annotated, Refusal
     let text = String::from_utf8_lossy(certificate);
     let work = Work::for_bytes(certificate.len());
     let mut reader = Reader { program, lines: text.lines().peekable(), line: 0, work, about: None };
-    let checked = reader.certificate();
+    let checked = reader.certificate(certificate.len());
     checked.map_err(|fault| Refusal { line: reader.line, fault, about: reader.about })
 }
 
@@ -42,14 +41,13 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn certificate(&mut self) -> Checked<Annotated> {
+    fn certificate(&mut self, bytes: usize) -> Checked<Annotated> {
         let header = self.next().0;
         require(header.starts_with(HEADER.trim_end_matches('1')), Fault::NoCertificate)?;
         require(header == HEADER, Fault::OtherVersion)?;
         let (annotations, table) = self.claims()?;
         let annotated = annotations.apply(self.program, &mut self.work)?;
-        self.work.spend(table::work(&table, &mut Sizes::new(&self.program.specs)))?;
-        let of_table = protocols::check(&annotated, &table).map_err(Fault::Table)?;
+        let of_table = table::confirm(&annotated, &table, bytes)?;
         annotated.checked().try_for_each(|id| self.proof(id, &annotated.conditions(id)))?;
         of_table.iter().try_for_each(|(id, conditions)| self.proof(*id, conditions))?;
         require(self.next().0 == "end", Fault::Expected("`end`"))?;

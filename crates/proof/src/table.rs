@@ -1,15 +1,14 @@
 //! Reads the table that proves a program's protocols. `effects::protocols` confirms it.
 
-use std::num::Saturating;
-
-use anf::{FunctionId, ProtocolId, States};
-use effects::protocols::{Facts, Row, Summary, Table, Watch};
-use logic::{Term, Var};
+use anf::{Function, FunctionId, Program, ProtocolId, States};
+use effects::protocols::{self, Facts, Meter, Row, Summary, Table, Watch};
+use effects::{Annotated, Conditions};
+use logic::{Op, Term, Var};
 
 use crate::expansion::Sizes;
-use crate::fault::Checked;
+use crate::fault::{Checked, require};
 use crate::words::Words;
-use crate::{Fault, Terms};
+use crate::{Fault, Terms, limits};
 
 /// The first words of the table's lines.
 pub(crate) const KEYWORDS: [&str; 6] = ["summary", "row", "value", "claim", "next", "call"];
@@ -62,46 +61,40 @@ fn variable(words: &mut Words, terms: &Terms) -> Checked<Var> {
     terms.get(words.index()?)?.as_var().ok_or(Fault::Expected("a variable"))
 }
 
-/// A number of rows, and their size together.
-#[derive(Clone, Copy, Default)]
-struct Rows(Saturating<u64>, Saturating<u64>);
-
-impl Rows {
-    fn of(row: &Row, sizes: &mut Sizes) -> Self {
-        let values = row.facts.values.iter().map(|&(_, value)| value);
-        let terms: Vec<Term> = values.chain(row.facts.claims.iter().copied()).collect();
-        let size: Saturating<u64> = terms.iter().map(|&term| Saturating(sizes.of(term))).sum();
-        let states =
-            if let Watch::Open { states, .. } = &row.watch { states.as_slice().len() } else { 0 };
-        // Each fact is compared with each other.
-        Self(Saturating(1), size + Saturating((1 + terms.len().pow(2) + states / 8) as u64))
-    }
-
-    fn and(self, other: Self) -> Self {
-        Self(self.0 + other.0, self.1 + other.1)
-    }
-}
-
-/// The work of confirming `table`: each row meets each of its next rows, by itself and once more
-/// for each way in which one of its calls can end.
-pub(crate) fn work(table: &Table, sizes: &mut Sizes) -> u64 {
-    let of_summary =
-        |summary: &Summary| summary.rows.iter().map(|row| Rows::of(row, sizes)).collect();
-    let measured: Vec<Vec<_>> = table.summaries.iter().map(of_summary).collect();
-    let outer = |(summary, rows): (&Summary, &Vec<Rows>)| {
-        let first_and_last = summary.rows.iter().zip(rows).filter(|(row, _)| row.point <= 1);
-        first_and_last.map(|(_, size)| *size).fold(Rows::default(), Rows::and)
-    };
-    let outer: Vec<_> = table.summaries.iter().zip(&measured).map(outer).collect();
-    let mut work = Saturating(0);
-    for (summary, rows) in table.summaries.iter().zip(&measured) {
-        for (row, &own) in summary.rows.iter().zip(rows) {
-            let from =
-                row.calls.iter().filter_map(|call| outer.get(call.1).copied()).fold(own, Rows::and);
-            let to =
-                row.next.iter().filter_map(|&next| rows.get(next).copied()).fold(own, Rows::and);
-            work += from.0 * to.1 + from.1 * to.0;
+/// The obligations that `table` leaves. Its work is counted apart from that of the proofs.
+pub(crate) fn confirm(
+    annotated: &Annotated,
+    table: &Table,
+    bytes: usize,
+) -> Checked<Vec<(FunctionId, Conditions)>> {
+    let program = annotated.program();
+    let meter = Meter::new(limits::work_of_table(bytes, size(program)));
+    let entailments = protocols::check_within(annotated, table, &meter);
+    let mut sizes = Sizes::new(&program.specs);
+    for (_, conditions) in entailments.iter().flatten() {
+        // The kernel will unfold each of these. All other terms were paid for as they were built.
+        for part in Term::subterms(conditions.formulas()) {
+            let unfolded = match part.op() {
+                Op::Spec(id, _) => program.specs[id.0]
+                    .body
+                    .map_or(0, |body| sizes.of(body).min(LARGEST_DEFINITION)),
+                _ if part.is_quantifier() && part.is_closed() => sizes.of(part),
+                _ => 0,
+            };
+            meter.build(usize::try_from(unfolded).unwrap_or(usize::MAX));
         }
     }
-    work.0
+    require(!meter.is_spent(), Fault::Exceeds("work"))?;
+    entailments.map_err(Fault::Table)
+}
+
+/// The kernel refuses a larger one.
+const LARGEST_DEFINITION: u64 = 100_000;
+
+/// Its variables and statements.
+fn size(program: &Program) -> usize {
+    let mut size = program.functions.iter().map(|function| function.locals.len()).sum();
+    let bodies = program.functions.iter().filter_map(Function::code);
+    bodies.for_each(|body| body.for_each_statement(&mut |_| size += 1));
+    size
 }

@@ -10,7 +10,7 @@ use logic::{Op, OrderedSet, Sort, Term, Var};
 use super::facts::given;
 use super::flow::{END, START};
 use super::step::{Arrival, Rules};
-use super::{Facts, Row, Summary, Table, Watch, key_faults};
+use super::{Facts, Meter, Row, Summary, Table, Watch, key_faults};
 use crate::{Annotated, Conditions, Moment, Obligation, Source, Step, Symbol};
 
 /// Why a table proves nothing.
@@ -29,9 +29,23 @@ type Entailments = Vec<(FunctionId, Conditions)>;
 /// hold as well as those of [`Annotated::conditions`]. Each of these stands by itself, with no
 /// fact before it. They depend on no inferred clause, and most tables need none.
 pub fn check(annotated: &Annotated, table: &Table) -> Result<Entailments, Rejection> {
-    match key_faults(annotated).first() {
-        Some((_, fault)) => Err(Rejection(fault.message.clone())),
-        None => check_roots(annotated, table, &|_| true),
+    check_within(annotated, table, &Meter::unlimited())
+}
+
+/// As [`check`], but rejects a table that spends the `meter`.
+pub fn check_within(
+    annotated: &Annotated,
+    table: &Table,
+    meter: &Meter,
+) -> Result<Entailments, Rejection> {
+    if let Some((_, fault)) = key_faults(annotated).first() {
+        return Err(Rejection(fault.message.clone()));
+    }
+    let entailments = confirm(&Rules::new(annotated, meter), table, &|_| true);
+    if meter.is_spent() {
+        Err(Rejection("the protocol table takes too much work".into()))
+    } else {
+        entailments
     }
 }
 
@@ -42,8 +56,15 @@ pub fn check_roots(
     table: &Table,
     wanted: &dyn Fn(FunctionId) -> bool,
 ) -> Result<Entailments, Rejection> {
-    let rules = Rules::new(annotated);
-    if let Some(at) = table.summaries.iter().position(|it| !is_well_formed(&rules, table, it)) {
+    confirm(&Rules::new(annotated, &Meter::unlimited()), table, wanted)
+}
+
+fn confirm(
+    rules: &Rules,
+    table: &Table,
+    wanted: &dyn Fn(FunctionId) -> bool,
+) -> Result<Entailments, Rejection> {
+    if let Some(at) = table.summaries.iter().position(|it| !is_well_formed(rules, table, it)) {
         return Err(Rejection(format!(
             "summary {at} of the protocol table does not fit the program"
         )));
@@ -60,9 +81,9 @@ pub fn check_roots(
         }
     }
     let ends = &table.summaries.iter().map(ends_of).collect::<Vec<_>>();
-    let mut checker = Checker { rules: &rules, table, ends, goals: BTreeMap::new() };
+    let mut checker = Checker { rules, table, ends, goals: BTreeMap::new() };
     for summary in &table.summaries {
-        summary.rows.iter().for_each(|row| checker.row(summary, row));
+        summary.rows.iter().try_for_each(|row| checker.row(summary, row));
     }
     let conditions = |(id, goals)| (id, conditions(&rules.program[id], id, goals));
     Ok(checker.goals.into_iter().map(conditions).collect())
@@ -74,11 +95,13 @@ fn ends_of(summary: &Summary) -> Vec<&Row> {
 
 fn is_well_formed(rules: &Rules, table: &Table, Summary { function: id, rows }: &Summary) -> bool {
     let Some(function) = rules.program.functions.get(id.0) else { return false };
+    let signature = function.params.len() + function.results.len();
+    let is_among = |vars: &[Var], var| rules.meter.look(signature).is_some() && vars.contains(&var);
     let fits = |row: &Row| {
         // A caller reads the first and last rows with its own terms for these variables.
         let may_name = |var: Var| match row.point {
-            START => function.params.contains(&var),
-            END => function.params.contains(&var) || function.results.contains(&var),
+            START => is_among(&function.params, var),
+            END => is_among(&function.params, var) || is_among(&function.results, var),
             _ => function.locals.get(var.id).is_some_and(|local| local.ty.sort() == var.sort),
         };
         let is_term = |part: Term| match part.op() {
@@ -97,7 +120,7 @@ fn is_well_formed(rules: &Rules, table: &Table, Summary { function: id, rows }: 
                 .all(|&(var, value)| may_name(var) && var.sort == value.sort())
             && row.facts.claims.iter().all(|claim| claim.sort() == Sort::Bool)
             && row.facts.terms().all(Term::is_closed)
-            && Term::subterms(row.facts.terms()).into_iter().all(is_term)
+            && rules.meter.subterms(row.facts.terms()).into_iter().all(is_term)
     };
     rows.first().is_some_and(|first| first.point == START) && rows.iter().all(fits)
 }
@@ -114,7 +137,8 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn row(&mut self, summary: &Summary, row: &Row) {
+    /// Gives none once the meter is spent.
+    fn row(&mut self, summary: &Summary, row: &Row) -> Option<()> {
         let (rules, table, ends, id) = (self.rules, self.table, self.ends, summary.function);
         let mut next = BTreeMap::<_, Vec<_>>::new();
         for &at in &BTreeSet::from_iter(&row.next) {
@@ -123,33 +147,39 @@ impl Checker<'_> {
         let rows = |point| next.get(&point).into_iter().flatten().copied();
         for (runs, arrival) in rules.advance(id, row) {
             match arrival {
-                Arrival::Fault(fault) => self.oblige(
-                    id,
-                    (runs.facts.formula(), Term::bool(false), fault.code(), fault.span),
-                ),
+                Arrival::Fault(fault) => {
+                    self.oblige(id, &runs.facts, Term::bool(false), (fault.code(), fault.span))?
+                }
                 Arrival::Point { point, values } => {
-                    self.cover(id, (&runs.watch, &runs.facts), &values, rows(point))
+                    self.cover(id, (&runs.watch, &runs.facts), &values, rows(point))?
                 }
                 Arrival::Call { call, target, watch, then } => {
+                    rules.meter.build(call.args.len() + row.calls.len() / 16)?;
                     let start = |callee: usize| &table.summaries[callee].rows[0];
                     let listed = row.calls.iter().filter(|it| it.0 == call.next).map(|it| it.1);
                     let fits = |&it: &usize| {
-                        table.summaries[it].function == target && start(it).watch.covers(&watch)
+                        table.summaries[it].function == target && self.covers(start(it), &watch)
                     };
                     let callees: BTreeSet<_> = listed.filter(fits).collect();
                     let starts = callees.iter().map(|&callee| start(callee));
-                    self.cover(id, (&watch, &runs.facts), &rules.arguments(call, target), starts);
+                    self.cover(id, (&watch, &runs.facts), &rules.arguments(call, target), starts)?;
                     for (callee, end) in
                         callees.into_iter().flat_map(|it| ends[it].iter().map(move |end| (it, end)))
                     {
+                        rules.meter.look(1)?;
                         let after = rules.resume(&runs, (call, target, then), start(callee), end);
                         if let Some((watch, facts)) = after {
-                            self.cover(id, (&watch, &facts), &[], rows(call.next));
+                            self.cover(id, (&watch, &facts), &[], rows(call.next))?;
                         }
                     }
                 }
             }
         }
+        Some(())
+    }
+
+    fn covers(&self, row: &Row, watch: &Watch) -> bool {
+        self.rules.meter.look(8 * row.watch.weight()).is_some() && row.watch.covers(watch)
     }
 
     /// Where `facts` hold, one of `rows` must hold of `values` and cover `watch`.
@@ -159,23 +189,29 @@ impl Checker<'_> {
         (watch, facts): (&Watch, &Facts),
         values: &[(Var, Term)],
         rows: impl Iterator<Item = &'r Row>,
-    ) {
-        let mut cases = Vec::new();
-        for row in rows.filter(|row| row.watch.covers(watch)) {
-            let case = facts.read(given(row.facts.formula(), values));
+    ) -> Option<()> {
+        let (meter, mut cases) = (self.rules.meter, Vec::new());
+        for row in rows.filter(|row| self.covers(row, watch)) {
+            meter.build(row.facts.len())?;
+            let case = facts.read(given(row.facts.formula(), values, meter), meter);
             if case.as_bool() == Some(true) {
-                return;
+                return Some(());
             }
             cases.push(case);
         }
-        self.oblige(
-            id,
-            (facts.formula(), Term::any(cases), Code::Protocol, self.rules.program[id].span),
-        );
+        self.oblige(id, facts, Term::any(cases), (Code::Protocol, self.rules.program[id].span))
     }
 
-    fn oblige(&mut self, id: FunctionId, goal: Goal) {
-        self.goals.entry(id).or_default().insert(goal);
+    fn oblige(
+        &mut self,
+        id: FunctionId,
+        facts: &Facts,
+        claim: Term,
+        (code, span): (Code, Span),
+    ) -> Option<()> {
+        self.rules.meter.build(4 + facts.len())?;
+        self.goals.entry(id).or_default().insert((facts.formula(), claim, code, span));
+        Some(())
     }
 }
 

@@ -2,6 +2,8 @@
 
 use logic::{Op, Term, Var};
 
+use super::Meter;
+
 /// A conjunction.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Facts {
@@ -11,11 +13,12 @@ pub struct Facts {
 }
 
 /// `term` with each of the variables in `values` replaced, all at once.
-pub(super) fn given(term: Term, values: &[(Var, Term)]) -> Term {
+pub(super) fn given(term: Term, values: &[(Var, Term)], meter: &Meter) -> Term {
     if values.is_empty() {
         return term;
     }
-    term.substitute(|var| values.iter().find(|(known, _)| *known == var).map(|&(_, value)| value))
+    let value_of = |var| values.iter().find(|(known, _)| *known == var).map(|&(_, value)| value);
+    meter.rewrite(term, values.len(), |part| part.as_var().and_then(value_of))
 }
 
 impl Facts {
@@ -33,17 +36,21 @@ impl Facts {
         self.values.iter().map(|&(_, value)| value).chain(self.claims.iter().copied())
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.values.len() + self.claims.len()
+    }
+
     pub(super) fn formula(&self) -> Term {
         Term::all(self.conjuncts())
     }
 
     /// A simpler term that equals `term` wherever the facts hold.
-    pub(super) fn read(&self, term: Term) -> Term {
-        let term = given(term, &self.values);
+    pub(super) fn read(&self, term: Term, meter: &Meter) -> Term {
+        let term = given(term, &self.values, meter);
         if self.claims.is_empty() {
             return term;
         }
-        term.rewrite(|part| {
+        meter.rewrite(term, self.claims.len(), |part| {
             self.claims.iter().find_map(|&claim| match claim.op() {
                 _ if claim == part => Some(Term::bool(true)),
                 Op::Not if claim.args()[0] == part => Some(Term::bool(false)),
@@ -53,13 +60,15 @@ impl Facts {
     }
 
     /// The facts with `claim` added; none if they plainly contradict it.
-    pub(super) fn assuming(mut self, claim: Term) -> Option<Self> {
-        let mut todo = vec![self.read(claim)];
+    pub(super) fn assuming(mut self, claim: Term, meter: &Meter) -> Option<Self> {
+        let mut todo = vec![self.read(claim, meter)];
         while let Some(claim) = todo.pop() {
+            meter.look(1 + 2 * self.claims.len())?;
             if *claim.op() == Op::And {
+                meter.subterms([claim].into_iter());
                 todo.extend(claim.conjuncts().into_iter().rev());
             } else if let Some(constant) = as_constant(claim) {
-                let update = |term: &mut Term| *term = given(*term, &[constant]);
+                let update = |term: &mut Term| *term = given(*term, &[constant], meter);
                 self.values.iter_mut().for_each(|(_, value)| update(value));
                 self.values.push(constant);
                 todo.extend(self.claims.drain(..).rev());
@@ -74,11 +83,18 @@ impl Facts {
     }
 
     /// Drops all that is known of `vars`, which get new values.
-    pub(super) fn forget(&mut self, vars: &[Var]) {
-        let is_free =
-            |term: Term| term.as_const().is_some() || !term.vars().any(|it| vars.contains(&it));
+    pub(super) fn forget(&mut self, vars: &[Var], meter: &Meter) {
+        let is_new = |var: Var| meter.look(vars.len()).is_some() && vars.contains(&var);
+        let is_free = |term: Term| {
+            term.as_const().is_some()
+                || !meter
+                    .subterms([term].into_iter())
+                    .into_iter()
+                    .filter_map(Term::as_var)
+                    .any(is_new)
+        };
         if !vars.is_empty() {
-            self.values.retain(|&(var, value)| !vars.contains(&var) && is_free(value));
+            self.values.retain(|&(var, value)| !is_new(var) && is_free(value));
             self.claims.retain(|&claim| is_free(claim));
         }
     }

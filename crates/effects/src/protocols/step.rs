@@ -9,7 +9,7 @@ use logic::{Term, Var};
 
 use super::facts::given;
 use super::flow::{Act, Call, END, Exit, Flow, Object, Segment, Step};
-use super::{Facts, Row, Watch};
+use super::{Facts, Meter, Row, Watch};
 use crate::Annotated;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +49,15 @@ pub struct Runs {
     pub watch: Watch,
     pub facts: Facts,
     pub leg: Leg,
+}
+
+impl Runs {
+    /// A copy, unless the meter is spent.
+    fn copy(&self, meter: &Meter) -> Option<Self> {
+        meter
+            .build(1 + self.facts.len() + self.leg.effects.len() / 8 + self.leg.ways.len() / 64)?;
+        Some(self.clone())
+    }
 }
 
 /// How they got there. Only the search looks at this.
@@ -100,16 +109,17 @@ pub struct Rules<'a> {
     pub annotated: &'a Annotated,
     pub program: &'a Program,
     pub keys: Keys,
+    pub meter: &'a Meter,
     flows: Vec<OnceCell<Flow>>,
     followed: RefCell<HashMap<(ProtocolId, States, ProtocolId), Words>>,
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(annotated: &'a Annotated) -> Self {
+    pub fn new(annotated: &'a Annotated, meter: &'a Meter) -> Self {
         let program = annotated.program();
         let flows = program.functions.iter().map(|_| OnceCell::new()).collect();
         let keys = Keys::new(program, annotated.calls());
-        Self { annotated, program, keys, flows, followed: RefCell::default() }
+        Self { annotated, program, keys, meter, flows, followed: RefCell::default() }
     }
 
     pub fn flow(&self, id: FunctionId) -> &Flow {
@@ -161,27 +171,52 @@ impl<'a> Rules<'a> {
         start: &Row,
         end: &Row,
     ) -> Option<(Watch, Facts)> {
+        let meter = self.meter;
+        meter.look(end.watch.weight())?;
         if then == Then::Ends || !end.watch.is_like(&start.watch) {
             return None;
         }
+        let facts = [&runs.facts, &start.facts, &end.facts].map(Facts::len);
+        meter.build(call.args.len() + call.binds.len() + facts.iter().sum::<usize>())?;
         let mut values = self.arguments(call, target);
-        let mut facts = runs.facts.clone().assuming(given(start.facts.formula(), &values))?;
-        facts.forget(&call.binds);
+        let mut facts =
+            runs.facts.clone().assuming(given(start.facts.formula(), &values, meter), meter)?;
+        facts.forget(&call.binds, meter);
         let results = self.program[target].results.iter().zip(&call.binds);
         values.extend(results.map(|(&result, &bind)| (result, Term::from(bind))));
-        let facts = facts.assuming(given(end.facts.formula(), &values))?;
+        let facts = facts.assuming(given(end.facts.formula(), &values, meter), meter)?;
         match end.watch.states().filter(|_| then == Then::Follows) {
             Some(states) => Some((runs.watch.with(states.clone()), facts)),
             None => Some((runs.watch.clone(), facts)),
         }
     }
 
+    /// Where `effect` leads from `states` of `protocol`.
+    fn after(&self, protocol: ProtocolId, states: &States, effect: Effect) -> Option<States> {
+        let mut visits = 0;
+        let after = self.program.automaton(protocol).after_counting(states, effect, &mut visits);
+        self.meter.look(4 * visits);
+        after
+    }
+
     /// Where the words of `words` lead from `states` of `protocol`.
     fn follow(&self, protocol: ProtocolId, states: &States, words: ProtocolId) -> Words {
+        let follow = || {
+            let [own, words] = [protocol, words].map(|id| self.program.automaton(id));
+            let mut visits = 0;
+            let ends = own.follow_counting(states, words, &mut visits);
+            self.meter.look(visits);
+            ends
+        };
         let mut followed = self.followed.borrow_mut();
-        let follow =
-            || self.program.automaton(protocol).follow(states, self.program.automaton(words));
-        followed.entry((protocol, states.clone(), words)).or_insert_with(follow).clone()
+        let ends = followed.entry((protocol, states.clone(), words)).or_insert_with(follow);
+        let effects = match ends {
+            Ok(ends) => ends.iter().map(|(_, word)| 1 + word.len()).sum(),
+            Err(Escape::Refused(word, _)) => word.len(),
+            Err(Escape::TooLarge) => 0,
+        };
+        self.meter.look(states.as_slice().len() + 8 * effects);
+        ends.clone()
     }
 }
 
@@ -194,26 +229,29 @@ struct Mover<'r> {
 impl<'r> Mover<'r> {
     /// Gives none, since the runs go no further than this takes them.
     fn segment(&mut self, steps: &'r [Step], exit: &'r Exit, mut runs: Runs) -> Option<()> {
+        let meter = self.rules.meter;
         for (at, step) in steps.iter().enumerate() {
+            meter.build(1)?;
             runs.leg.steps += 1;
             match *step {
-                Step::Assume(claim) => runs.facts = runs.facts.assuming(claim)?,
-                Step::Choose(ref vars, _) => runs.facts.forget(vars),
+                Step::Assume(claim) => runs.facts = runs.facts.assuming(claim, meter)?,
+                Step::Choose(ref vars, _) => runs.facts.forget(vars, meter),
                 Step::Act(act, object, span) => {
                     runs = self.act(act, object, span, runs)?;
                     if let (Act::Open(protocol), Watch::Locals) = (act, &runs.watch) {
                         let states = self.rules.program.automaton(protocol).start();
                         let watch =
                             Watch::Open { key: object.key, protocol, states, is_promise: false };
-                        let leg = Leg { opened: Some(span), ..runs.leg.clone() };
-                        self.segment(&steps[at + 1..], exit, Runs { watch, leg, ..runs.clone() });
+                        let mut inside = Runs { watch, ..runs.copy(meter)? };
+                        inside.leg.opened = Some(span);
+                        self.segment(&steps[at + 1..], exit, inside);
                     }
                 }
             }
         }
         match exit {
             Exit::Fork(test, ways) => {
-                self.way(*test, true, &ways[0], runs.clone());
+                self.way(*test, true, &ways[0], runs.copy(meter)?);
                 self.way(!*test, false, &ways[1], runs);
             }
             Exit::Goto { point: END, span, .. }
@@ -222,19 +260,22 @@ impl<'r> Mover<'r> {
                 self.finish(*span, runs);
             }
             Exit::Goto { point, values, .. } => {
+                meter.build(1 + values.len())?;
                 let vars = self.rules.flow(self.id).points[*point].vars.iter().copied();
                 let values = vars.zip(values.iter().copied()).collect();
                 self.arrivals.push((runs, Arrival::Point { point: *point, values }));
             }
             Exit::Call(call) => {
-                call.targets.iter().for_each(|&id| self.call(call, id, runs.clone()))
+                for &id in &call.targets {
+                    self.call(call, id, runs.copy(meter)?);
+                }
             }
         }
         None
     }
 
     fn way(&mut self, claim: Term, way: bool, segment: &'r Segment, mut runs: Runs) -> Option<()> {
-        runs.facts = runs.facts.assuming(claim)?;
+        runs.facts = runs.facts.assuming(claim, self.rules.meter)?;
         runs.leg.ways.push(way);
         self.segment(&segment.steps, &segment.exit, runs)
     }
@@ -246,7 +287,9 @@ impl<'r> Mover<'r> {
 
     /// Whether `watch` knows that `object` is in no scope.
     fn is_closed(&self, watch: &Watch, object: Object) -> bool {
-        let is_local = || !self.rules.program[self.id].params.contains(&object.key);
+        let params = &self.rules.program[self.id].params;
+        self.rules.meter.look(params.len());
+        let is_local = || !params.contains(&object.key);
         !object.is_inside
             && (*watch == Watch::Closed(object.key) || (*watch == Watch::Locals && is_local()))
     }
@@ -263,7 +306,7 @@ impl<'r> Mover<'r> {
                 Act::Close => return self.finish(span, runs),
                 Act::Effect(effect) => {
                     runs.leg.effects.push((effect, span));
-                    match self.rules.program.automaton(*protocol).after(states, effect) {
+                    match self.rules.after(*protocol, states, effect) {
                         Some(after) => return Some(Runs { watch: runs.watch.with(after), ..runs }),
                         None => Breach::Refused(*protocol, states.clone()),
                     }
@@ -285,7 +328,8 @@ impl<'r> Mover<'r> {
     }
 
     fn call(&mut self, call: &'r Call, target: FunctionId, runs: Runs) {
-        let Rules { program, keys, annotated, .. } = self.rules;
+        let Rules { program, keys, annotated, meter, .. } = self.rules;
+        meter.build(call.objects.len());
         let enter = |watch, then| Arrival::Call { call, target, watch, then };
         let is_keyed = |at| program[target].takes_keys() && keys.of_parameter(target, at).is_key();
         let keyed = call.objects.iter().enumerate().filter(|&(at, _)| is_keyed(at));
@@ -301,7 +345,8 @@ impl<'r> Mover<'r> {
                     return;
                 }
                 (Watch::Locals, None) if is_closed => {
-                    self.arrivals.push((runs.clone(), enter(Watch::Closed(param), Then::Ends)));
+                    let arrival = enter(Watch::Closed(param), Then::Ends);
+                    self.arrivals.extend(runs.copy(meter).map(|runs| (runs, arrival)));
                 }
                 (_, None) if is_closed => {
                     return self.arrivals.push((runs, enter(Watch::Closed(param), Then::Stays)));
@@ -341,23 +386,24 @@ impl<'r> Mover<'r> {
         (key, protocol): (Var, ProtocolId),
         runs: Runs,
     ) {
+        let meter = self.rules.meter;
         let after = |word: &[Effect]| {
-            let mut runs = runs.clone();
+            let mut runs = runs.copy(meter)?;
             runs.leg.effects.extend(word.iter().map(|&effect| (effect, call.span)));
             runs.leg.promised = Some((clause, word.len()));
-            runs
+            Some(runs)
         };
         let (breach, word) = match words {
             Err(Escape::TooLarge) => (Breach::TooLarge, Vec::new()),
             Err(Escape::Refused(word, states)) => (Breach::Refused(protocol, states), word),
             Ok(ends) => {
-                return self.arrivals.extend(ends.into_iter().map(|(states, word)| {
+                return self.arrivals.extend(ends.into_iter().map_while(|(states, word)| {
                     let arrival =
                         Arrival::Call { call, target, watch: Watch::Values, then: Then::Stays };
-                    (Runs { watch: runs.watch.with(states), ..after(&word) }, arrival)
+                    Some((Runs { watch: runs.watch.with(states), ..after(&word)? }, arrival))
                 }));
             }
         };
-        self.fault(breach, key, call.span, after(&word));
+        after(&word).and_then(|runs| self.fault(breach, key, call.span, runs));
     }
 }

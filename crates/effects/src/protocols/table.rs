@@ -65,6 +65,11 @@ impl Watch {
         self.is_like(other) && states.is_none_or(|(own, others)| own.is_subset(others))
     }
 
+    /// What it costs to compare it with another.
+    pub(super) fn weight(&self) -> usize {
+        1 + self.states().map_or(0, |it| it.as_slice().len())
+    }
+
     pub(super) fn states(&self) -> Option<&States> {
         if let Self::Open { states, .. } = self { Some(states) } else { None }
     }

@@ -80,7 +80,24 @@ fn transparent_functions_do_not_multiply() {
 
 #[test]
 fn rows_do_not_all_meet_each_other_for_free() {
-    let (next, ends) = (" 1".repeat(20_000), "row 1 values;".repeat(20_000));
-    let lines = format!("summary 0; row 0 values; next{next}; call 2 0; {ends} end");
-    refused("fn f() { f(); }", &lines, Exceeds("work"));
+    let class = "class C { effects a; scoped fn s() permits [a*] {} } fn f(o: C) { f(o); }";
+    let states = (0..2_000).map(|state| format!(" {state}")).collect::<String>();
+    let next = (1..=300).map(|row| format!(" {row}")).collect::<String>();
+    let starts = format!("row 0 values; next{next}; call 2 0;").repeat(300);
+    let after = format!("row 2 open 0 0{states};").repeat(300);
+    let duty = "summary 0; row 0 locals; summary 1; row 0 locals; summary 2; row 0 locals";
+    let lines =
+        format!("t var 0 ptr; summary 2; row 0 values; {after} {starts} row 1 values; {duty}; end");
+    refused(class, &lines.replace("row 1 values;", &"row 1 values;".repeat(100)), Exceeds("work"));
+}
+
+#[test]
+fn a_row_does_not_unfold_into_a_huge_one() {
+    let doubled = repeated(1..60, |below| format!("t and {below} {below}"));
+    let claim = format!("t int 0; t bound 0 bool; {doubled} t forall bool 60");
+    refused(
+        "fn f() {}",
+        &format!("{claim}; summary 0; row 0 values; claim 61; end"),
+        Exceeds("work"),
+    );
 }

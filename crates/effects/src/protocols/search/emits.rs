@@ -9,6 +9,7 @@ use anf::{Effect, FunctionId, Origin, Regex};
 use logic::Var;
 
 use crate::Annotated;
+use crate::protocols::Meter;
 use crate::protocols::flow::{Act, END, Exit, START, Segment, Step};
 use crate::protocols::step::Rules;
 
@@ -21,7 +22,8 @@ type Parameter = (FunctionId, usize);
 type Node = (Parameter, usize);
 
 pub fn inferred_emits(annotated: &Annotated) -> BTreeMap<Parameter, Regex> {
-    let (rules, mut known) = (Rules::new(annotated), BTreeMap::new());
+    let meter = Meter::unlimited();
+    let (rules, mut known) = (Rules::new(annotated, &meter), BTreeMap::new());
     let program = rules.program;
     for cycle in annotated.calls().cycles() {
         let all =

@@ -22,7 +22,7 @@ use self::project::Projector;
 use self::relevance::Relevance;
 pub use self::route::Route;
 use super::step::Rules;
-use super::{Fault, Table, Watch};
+use super::{Fault, Meter, Table, Watch};
 use crate::Annotated;
 
 /// What the search cannot tell by itself. A wrong answer costs a proof, never soundness.
@@ -97,7 +97,8 @@ pub fn search(
     wanted: &dyn Fn(FunctionId) -> bool,
     oracle: &mut dyn Oracle,
 ) -> Outcome {
-    let rules = Rules::new(annotated);
+    let meter = Meter::unlimited();
+    let rules = Rules::new(annotated, &meter);
     let has_duties = |&id: &FunctionId| wanted(id) && !rules.duties(id).is_empty();
     let mut roots: BTreeSet<_> = rules.program.function_ids().filter(has_duties).collect();
     let (mut outcome, mut relevance) = (Outcome::default(), Vec::new());

@@ -8,6 +8,7 @@ use logic::{Op, OrderedMap, OrderedSet, Sort, Term, Var};
 use super::relevance::Relevance;
 use super::{Oracle, Precision};
 use crate::protocols::Facts;
+use crate::protocols::Meter;
 use crate::protocols::facts::given;
 use crate::protocols::flow::{END, Flow, START};
 
@@ -128,12 +129,14 @@ impl<'a> Projector<'a> {
 
     /// The cases of `flag`, unless it is a variable of which nothing is known.
     fn split(&mut self, facts: Facts, flag: Term) -> Vec<Facts> {
-        let value = facts.read(flag);
+        let value = facts.read(flag, &Meter::unlimited());
         let is_free = |var| facts.claims.iter().all(|claim| claim.vars().all(|it| it != var));
         if value.as_bool().is_some() || value.as_var().or((!value).as_var()).is_some_and(is_free) {
             return vec![facts];
         }
-        let cases = [value, !value].into_iter().filter_map(|claim| facts.clone().assuming(claim));
+        let cases = [value, !value]
+            .into_iter()
+            .filter_map(|claim| facts.clone().assuming(claim, &Meter::unlimited()));
         cases.filter(|case| self.is_possible(case)).collect()
     }
 
@@ -149,8 +152,11 @@ impl<'a> Projector<'a> {
                 .then_some(renamed)
         };
         let (mut carried, mut unknown) = (Facts::default(), Vec::new());
-        let mut bound: Vec<_> =
-            target.needed.iter().map(|&(var, value)| (var, facts.read(value))).collect();
+        let mut bound: Vec<_> = target
+            .needed
+            .iter()
+            .map(|&(var, value)| (var, facts.read(value, &Meter::unlimited())))
+            .collect();
         bound.sort_by_key(|(_, value)| !value.args().is_empty());
         // Variables that are equal stay so, whatever else is given up.
         let mut first_with = OrderedMap::default();
@@ -202,13 +208,17 @@ impl<'a> Projector<'a> {
     fn compare(&mut self, facts: &Facts, target: &Target, unknown: &[Var], row: &mut Facts) {
         let predicates = unknown.iter().flat_map(|&var| target.relevance.predicates(var));
         for predicate in predicates.collect::<OrderedSet<_>>() {
-            let stated = row.read(predicate);
+            let stated = row.read(predicate, &Meter::unlimited());
             if stated.as_bool().is_some() || !predicate.vars().all(|var| target.can_name(var)) {
                 continue;
             }
-            let before = given(predicate, target.values);
-            let mut is_possible =
-                |claim| facts.clone().assuming(claim).is_some_and(|it| self.is_possible(&it));
+            let before = given(predicate, target.values, &Meter::unlimited());
+            let mut is_possible = |claim| {
+                facts
+                    .clone()
+                    .assuming(claim, &Meter::unlimited())
+                    .is_some_and(|it| self.is_possible(&it))
+            };
             if !is_possible(!before) {
                 row.claims.push(stated);
             } else if !is_possible(before) {

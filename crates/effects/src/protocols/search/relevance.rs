@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anf::FunctionId;
 use logic::{Op, OrderedSet, Sort, Term, Var};
 
+use crate::protocols::Meter;
 use crate::protocols::facts::given;
 use crate::protocols::flow::{Chooser, END, Exit, Flow, Point, Segment, Step};
 use crate::protocols::step::Rules;
@@ -208,7 +209,8 @@ impl Scan<'_> {
             .copied()
             .filter(|it| callee.is_some() || it.1.as_var().is_some())
             .collect();
-        let predicates: Vec<_> = predicates.map(|predicate| given(predicate, &copied)).collect();
+        let predicates: Vec<_> =
+            predicates.map(|predicate| given(predicate, &copied, &Meter::unlimited())).collect();
         predicates.into_iter().for_each(|predicate| self.note(predicate));
         needed.iter().for_each(|(_, value)| self.need(*value));
         !needed.is_empty()
