@@ -10,6 +10,7 @@ mod layers;
 mod programs;
 mod random_lemmas;
 mod random_programs;
+mod rules;
 mod solvers;
 mod stability;
 

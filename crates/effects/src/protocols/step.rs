@@ -340,7 +340,8 @@ impl<'r> Mover<'r> {
                 (written(call.targets[0]).or(written(target)), program[target].params[at]);
             let is_closed = self.is_closed(&runs.watch, object);
             match (&runs.watch, clause) {
-                (_, Some(_)) if is_closed => {
+                // An override that says nothing has the clause of its base, and needs a scope too.
+                _ if is_closed && (clause.is_some() || program[target].emits_on(at).is_some()) => {
                     self.fault(Breach::NoScope(None), object.key, call.span, runs);
                     return;
                 }
