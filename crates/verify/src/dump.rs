@@ -1,12 +1,15 @@
 //! `--dump-smt` and `--dump-proofs`: for each obligation a script that runs alone in any solver,
 //! and what the solver has to show for it.
 
+use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::io;
 use std::path::Path;
 
 use anf::FunctionId;
 use diagnostics::{Code, Diagnostic, FileId, Position, write_atomically};
-use effects::Obligation;
+use effects::protocols::{self, Table};
+use effects::{Conditions, Obligation};
 use logic::Term;
 use prover::{Fact, Reason};
 use rayon::prelude::*;
@@ -20,15 +23,26 @@ struct Query<'a> {
     /// What the names of its files start with.
     name: String,
     obligation: &'a Obligation,
+    is_of_table: bool,
     facts: Vec<Fact>,
 }
 
+/// Obligations of one function.
+enum Part {
+    /// Those of its values, which are derived when their turn comes.
+    Values(FunctionId),
+    /// Those that its rows of the protocol table leave.
+    Table(FunctionId, Conditions),
+}
+
 /// Writes the folders that `settings` ask for, and gives the errors.
-pub(crate) fn dump(task: &Task, settings: &Settings) -> Vec<Diagnostic> {
-    let attempt = |flag, folder: Option<&Path>, write: fn(&Task, &Path) -> io::Result<()>| {
+pub(crate) fn dump(task: &Task, table: &Table, settings: &Settings) -> Vec<Diagnostic> {
+    type Writer = fn(&Task, &[Part], &Path) -> io::Result<()>;
+    let parts = LazyCell::new(|| parts(task, table));
+    let attempt = |flag, folder: Option<&Path>, write: Writer| {
         let folder = folder?;
-        let error = std::fs::create_dir_all(folder).and_then(|()| write(task, folder)).err()?;
-        let message = format!("cannot write to `{}`: {error}", folder.display());
+        let written = std::fs::create_dir_all(folder).and_then(|()| write(task, &parts, folder));
+        let message = format!("cannot write to `{}`: {}", folder.display(), written.err()?);
         let hint = format!("give `{flag}` a folder that can be written");
         Some(Diagnostic::unplaced(Code::Io, message).hint(hint))
     };
@@ -37,18 +51,25 @@ pub(crate) fn dump(task: &Task, settings: &Settings) -> Vec<Diagnostic> {
     scripts.into_iter().chain(proofs).collect()
 }
 
-fn scripts(task: &Task, folder: &Path) -> io::Result<()> {
+fn parts(task: &Task, table: &Table) -> Vec<Part> {
+    // The table of a faulty program leaves out the functions at fault, so no duty is asked for.
+    let of_table = protocols::check_roots(task.annotated, table, &|_| false).unwrap_or_default();
+    let of_table = of_table.into_iter().map(|(id, conditions)| Part::Table(id, conditions));
+    task.annotated.checked().map(Part::Values).chain(of_table).collect()
+}
+
+fn scripts(task: &Task, parts: &[Part], folder: &Path) -> io::Result<()> {
     let write = |query: &Query| {
         let mut script = Script::default();
         spell(task, query, &mut script, |script, formula, _| script.assert(formula));
         script.check();
         write_atomically(folder.join(format!("{}.smt2", query.name)), script.take())
     };
-    each_query(task, write).map(drop)
+    each_query(task, parts, write).map(drop)
 }
 
-fn proofs(task: &Task, folder: &Path) -> io::Result<()> {
-    let obligations = each_query(task, |query| proof(task, query, folder))?;
+fn proofs(task: &Task, parts: &[Part], folder: &Path) -> io::Result<()> {
+    let obligations = each_query(task, parts, |query| proof(task, query, folder))?;
     let index = json!({ "version": 1, "obligations": obligations });
     write_atomically(folder.join("index.json"), format!("{index:#}\n"))
 }
@@ -83,6 +104,7 @@ fn proof(task: &Task, query: &Query, folder: &Path) -> io::Result<Json> {
         "item": task.program[query.obligation.function].name,
         "code": query.obligation.code.to_string(),
         "inferred": query.obligation.is_inferred(),
+        "table": query.is_of_table,
         "answer": answer,
         "query": write("smt2", &script)?,
         "proof": evidence.proof.map(|proof| write("proof", &proof)).transpose()?,
@@ -92,21 +114,24 @@ fn proof(task: &Task, query: &Query, folder: &Path) -> io::Result<Json> {
 
 fn each_query<T: Send>(
     task: &Task,
+    parts: &[Part],
     visit: impl Fn(&Query) -> io::Result<T> + Sync,
 ) -> io::Result<Vec<T>> {
-    let of_function = |id| {
-        let conditions = task.annotated.conditions(id);
+    let of_part = |part: &Part| {
+        let (id, conditions, kind) = match part {
+            Part::Values(id) => (*id, Cow::Owned(task.annotated.conditions(*id)), ""),
+            Part::Table(id, conditions) => (*id, Cow::Borrowed(conditions), "table"),
+        };
         let queries = conditions.obligations().zip(1..).filter_map(|((at, obligation), number)| {
             let entailment = sweep::entailment(&task.prover, &conditions, at, obligation.goal());
             // With no solver or no time there is no query, and the verdict already says why.
             let facts = task.prover.ground(&entailment.question()).ok()?;
-            let name = format!("{}.{number}.{}", stem(task, id), obligation.code);
-            Some(Query { name, obligation, facts })
+            let name = format!("{}.{kind}{number}.{}", stem(task, id), obligation.code);
+            Some(Query { name, obligation, is_of_table: matches!(part, Part::Table(..)), facts })
         });
         queries.map(|query| visit(&query)).collect::<io::Result<Vec<_>>>()
     };
-    let ids: Vec<_> = task.annotated.checked().collect();
-    let results = ids.into_par_iter().map(|id| pool::reproducibly(|| of_function(id)));
+    let results = parts.par_iter().map(|part| pool::reproducibly(|| of_part(part)));
     Ok(results.collect::<io::Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
@@ -138,6 +163,9 @@ fn spell(task: &Task, query: &Query, script: &mut Script, assert: fn(&mut Script
     if let Some((_, clause)) = obligation.clause.as_ref().filter(|(_, clause)| clause.is_written())
     {
         script.comment(task.sources.quote(clause.span));
+    }
+    if query.is_of_table {
+        script.comment("A step of the table of protocol states.");
     }
     script.comment("`unsat` proves the obligation; `sat` alone does not refute it.");
     for (number, fact) in query.facts.iter().enumerate() {

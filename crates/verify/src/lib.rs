@@ -183,7 +183,7 @@ pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Ana
         let Analysis { findings, annotated, protocols } = &mut analysis;
         let task = Task::new(program, annotated, sources, prover);
         *protocols = protocols::verify(&task, findings);
-        findings.diagnostics.extend(dump::dump(&task, settings));
+        findings.diagnostics.extend(dump::dump(&task, protocols, settings));
         findings.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         findings.assumptions = effects::assumptions(program, sources);
         analysis
