@@ -114,6 +114,47 @@ fn dump_with(flag: &str) {
 }
 
 #[test]
+fn dumps_have_the_steps_of_the_protocol_table_in_the_file_that_they_are_in() {
+    let library = "class C { effects a; fn a() asserts a; scoped fn s() permits [a] {} }
+pub fn once(o: C, n: int) {
+  scope o.s() { if n > 0 { o.a(); } if n < 1 { o.a(); } }
+}";
+    let folder = Folder::with(&[("a.anf", "import \"once.anf\";"), ("once.anf", library)]);
+    assert_eq!(folder.run("resverify a.anf --dump-proofs out --dump-smt smt").code, 0);
+    let read = |name: &str| fs::read_to_string(folder.path(name)).expect("a dump");
+    let index: Json = serde_json::from_str(&read("out/index.json")).unwrap();
+    let obligations = index["obligations"].as_array().unwrap();
+    let steps: Vec<_> = obligations.iter().filter(|each| each["table"] == true).collect();
+    assert!(!steps.is_empty());
+    for step in steps {
+        let field = |name: &str| step[name].as_str().unwrap();
+        let fields = ["path", "item", "code", "answer"].map(field);
+        assert_eq!(fields, ["once.anf", "once", "protocol", "unsat"]);
+        assert!(
+            read(&format!("smt/{}", field("query")))
+                .contains(&format!("once.anf:{}:", step["line"]))
+        );
+    }
+}
+
+/// Each has a short proof, among very many long ones.
+#[test]
+fn proofs_with_many_cases_stay_small() {
+    let list = |part: fn(usize) -> String| (0..12).map(part).collect::<String>();
+    let diamonds = format!(
+        "lemma l({}x12: str) {} ensures x0 == x12;",
+        list(|n| format!("x{n}: str, y{n}: str, z{n}: str, ")),
+        list(|n| format!("requires x{n} == y{n} == x{0} || x{n} == z{n} == x{0}\n", n + 1)),
+    );
+    let single = "lemma l(a: res{}) requires size(a) == 1 ensures exists c: res :: a == {c: 1};";
+    for text in [&diamonds, single] {
+        let folder = Folder::with(&[("a.anf", text)]);
+        let certificate = resverify::certify(folder.path("a.anf"), &resverify::Options::new());
+        assert!(certificate.unwrap().lines().count() < 3_000, "{text}");
+    }
+}
+
+#[test]
 fn a_folder_that_cannot_be_made_is_an_error() {
     let folder = Folder::with(&[("a.anf", SAFE)]);
     let (code, report) = folder.json("resverify a.anf --dump-proofs a.anf/out");

@@ -1,21 +1,26 @@
 //! Proves one function's obligations again, in the rules of the kernel.
 //!
-//! One solver takes them in turn, with the instances that the function as a whole calls for. An
-//! obligation that needs more goes to the prover, which says what instances will do.
+//! The ledger takes them in turn. What it leaves goes to one solver, with the instances that the
+//! function as a whole calls for. An obligation that needs more goes to the prover, which says
+//! what instances will do.
 
 use anf::Program;
 use effects::{Conditions, Obligation};
 use logic::Term;
 use proof::limits::Work;
-use proof::{Fault, Goal, Kernel, Literal, Rule};
+use proof::{Fault, Goal, Kernel, Rule};
 use prover::{Effort, Fact, Prover, Reason, Search, refutation};
 use vcgen::Query;
 
+use crate::ledger::Ledger;
+use crate::narrow;
 use crate::solver::{ClauseId, Lemma, Solver, Unproved};
 use crate::write::{Numbers, Writer};
 
-/// What the solver may spend on an obligation before an unsat core narrows the question down.
+/// What the solver may spend on an obligation with the instances of the whole function.
 const FIRST_STEPS: u64 = 1_000_000;
+/// What it may spend with the obligation's own, before an unsat core narrows the question down.
+const SECOND_STEPS: u64 = 100_000;
 /// What it may spend on the core, for each step of the budget that verification has.
 const STEPS_PER_RLIMIT: u64 = 100;
 
@@ -45,8 +50,10 @@ pub fn function<'a>(
     let kernel = Kernel::new(task.program, conditions, Work::UNLIMITED);
     let kernel = kernel.map_err(|fault| (None, fault.into()))?;
     let writer = Writer { kernel, text: String::new() };
-    let mut elaborator = Elaborator { task, writer, lemmas: Vec::new(), instances: Vec::new() };
-    match elaborator.all(conditions) {
+    let ledger = (!task.program.infinity).then(Default::default);
+    let mut elaborator =
+        Elaborator { task, conditions, writer, lemmas: Vec::new(), ledger, whole: None };
+    match elaborator.all() {
         Ok(()) => Ok(elaborator.writer.text),
         Err(trouble) => Err((elaborator.writer.kernel.goal().map(|goal| goal.obligation), trouble)),
     }
@@ -64,68 +71,98 @@ pub fn refuting(prover: &Prover, formulas: &[Term], effort: Effort) -> Option<Ve
 
 struct Elaborator<'a> {
     task: &'a Task<'a>,
+    conditions: &'a Conditions,
     writer: Writer<'a>,
     /// The users' axioms that bear on the function, and what is known so far.
     lemmas: Vec<Lemma>,
-    /// For the function as a whole.
+    /// None under `use infinity`.
+    ledger: Option<(Ledger, Numbers)>,
+    /// Started for the first goal that the ledger leaves.
+    whole: Option<Whole>,
+}
+
+/// A solver with the instances for the function as a whole.
+struct Whole {
+    solver: Solver,
+    numbers: Numbers,
     instances: Vec<Lemma>,
+    /// How many of the lemmas it has.
+    told: usize,
 }
 
 impl Elaborator<'_> {
-    fn all(&mut self, conditions: &Conditions) -> Result<(), Trouble> {
+    fn all(&mut self) -> Result<(), Trouble> {
+        let Task { program, prover, contradiction } = self.task;
         if self.writer.kernel.goal().is_none() {
             return Ok(());
         }
-        let (mut solver, mut numbers) = (self.start(conditions)?, Numbers::default());
-        let mut known = 0;
+        let bearing = prover.axioms.bearing_on(self.conditions.formulas(), prover.specs);
+        for (at, axiom) in program.axioms.iter().enumerate() {
+            if contradiction.is_some() || bearing.contains(&axiom.formula) {
+                self.give(Rule::Assumed(at), axiom.formula, true)?;
+            }
+        }
+        let (mut known, mut booked) = (0, None);
         while let Some(goal) = self.writer.kernel.goal() {
+            prover.budget.time_left().map_err(|_| Trouble::Unproved(Unproved::OutOfTime))?;
             while let Some(&fact) = self.writer.kernel.known().get(known) {
-                self.give(Rule::Known(known), fact, &mut solver)?;
+                self.give(Rule::Known(known), fact, booked != Some(fact))?;
                 known += 1;
             }
-            match solver.prove(goal.literal, FIRST_STEPS, self.task.prover.budget.deadline) {
-                Ok(last) => self.writer.conclude(&solver, last, &mut numbers)?,
-                Err(unproved) => {
-                    let (own, last) = self.alone(goal, unproved).map_err(Trouble::Unproved)?;
-                    self.writer.conclude(&own, last, &mut Numbers::default())?;
-                }
+            if let Some((ledger, numbers)) = &mut self.ledger
+                && let Some(last) = ledger.prove(goal.literal)
+            {
+                self.writer.conclude(&ledger.steps, last, numbers)?;
+                booked = Some(goal.obligation.goal());
+            } else {
+                self.solve(goal, &bearing)?;
             }
         }
         Ok(())
     }
 
-    /// A solver with the axioms, and with the instances that verification starts from.
-    fn start(&mut self, conditions: &Conditions) -> Result<Solver, Fault> {
-        let Task { program, prover, contradiction } = self.task;
-        let mut solver = Solver::default();
-        let bearing = prover.axioms.bearing_on(conditions.formulas(), prover.specs);
-        for (at, axiom) in program.axioms.iter().enumerate() {
-            if contradiction.is_some() || bearing.contains(&axiom.formula) {
-                self.give(Rule::Assumed(at), axiom.formula, &mut solver)?;
-            }
-        }
-        let (facts, spare) = match contradiction {
-            Some(facts) => (facts.clone(), Vec::new()),
-            None => first_stage(program, bearing, conditions),
-        };
-        let (facts, spare) = (instances(facts), instances(spare));
-        facts.iter().for_each(|lemma| solver.add(lemma.clone()));
-        spare.iter().for_each(|lemma| solver.add_spare(lemma.clone()));
-        self.instances = [facts, spare].concat();
-        Ok(solver)
-    }
-
-    fn give(&mut self, rule: Rule, formula: Term, solver: &mut Solver) -> Result<(), Fault> {
+    /// What the ledger has just proved is no news to it.
+    fn give(&mut self, rule: Rule, formula: Term, is_news: bool) -> Result<(), Fault> {
         let normal = self.writer.kernel.normal(formula)?;
         let lemma = Lemma { rule, clause: vec![self.writer.kernel.lowered(normal).into()] };
-        solver.add(lemma.clone());
+        if let Some((ledger, _)) = self.ledger.as_mut().filter(|_| is_news) {
+            ledger.assume(lemma.clone());
+        }
         self.lemmas.push(lemma);
         Ok(())
     }
 
+    fn solve(&mut self, goal: Goal, axioms: &[Term]) -> Result<(), Trouble> {
+        let _span = tracing::debug_span!("solve", code = %goal.obligation.code).entered();
+        let mut whole = self.whole.take().unwrap_or_else(|| self.start(axioms));
+        let told = std::mem::replace(&mut whole.told, self.lemmas.len());
+        self.lemmas[told..].iter().for_each(|lemma| whole.solver.add(lemma.clone()));
+        match whole.solver.prove(goal.literal, FIRST_STEPS, self.task.prover.budget) {
+            Ok(last) => self.writer.conclude(&whole.solver, last, &mut whole.numbers)?,
+            Err(_) => {
+                let (own, last) = self.alone(goal, &whole.instances).map_err(Trouble::Unproved)?;
+                self.writer.conclude(&own, last, &mut Numbers::default())?;
+            }
+        }
+        self.whole = Some(whole);
+        Ok(())
+    }
+
+    /// With the instances that verification starts from.
+    fn start(&self, axioms: &[Term]) -> Whole {
+        let (facts, spare) = match &self.task.contradiction {
+            Some(facts) => (facts.clone(), Vec::new()),
+            None => first_stage(self.task.program, axioms, self.conditions),
+        };
+        let (facts, spare, mut solver) = (instances(facts), instances(spare), Solver::default());
+        facts.iter().for_each(|lemma| solver.add(lemma.clone()));
+        spare.iter().for_each(|lemma| solver.add_spare(lemma.clone()));
+        Whole { solver, numbers: Numbers::default(), instances: [facts, spare].concat(), told: 0 }
+    }
+
     /// Proves one goal in a solver of its own.
-    fn alone(&self, goal: Goal, first: Unproved) -> Result<(Solver, ClauseId), Unproved> {
-        let _span = tracing::debug_span!("alone", code = %goal.obligation.code, ?first).entered();
+    fn alone(&self, goal: Goal, usual: &[Lemma]) -> Result<(Solver, ClauseId), Unproved> {
+        let _span = tracing::debug_span!("alone").entered();
         let prover = &self.task.prover;
         let known = self.writer.kernel.known().iter().copied();
         let question = prover.entailment(known, goal.obligation.goal()).question();
@@ -133,41 +170,34 @@ impl Elaborator<'_> {
             None => refuting(prover, &question, Effort::Full).map(instances),
             Some(_) => None,
         };
-        let lemmas: Vec<_> =
-            self.lemmas.iter().chain(found.as_ref().unwrap_or(&self.instances)).collect();
-        let attempt = |lemmas: &[&Lemma], steps| {
+        let lemmas: Vec<_> = self.lemmas.iter().chain(found.as_deref().unwrap_or(usual)).collect();
+        let attempt = |lemmas: &[&Lemma], steps, is_last| {
+            let _span = tracing::debug_span!("attempt", lemmas = lemmas.len()).entered();
             let mut solver = Solver::default();
             lemmas.iter().for_each(|&lemma| solver.add(lemma.clone()));
-            solver.prove(goal.literal, steps, prover.budget.deadline).map(|last| (solver, last))
+            if is_last {
+                solver.bound_choices(prover.budget);
+            }
+            solver.prove(goal.literal, steps, prover.budget).map(|last| (solver, last))
         };
-        attempt(&lemmas, FIRST_STEPS).or_else(|_| {
+        attempt(&lemmas, SECOND_STEPS, false).or_else(|_| {
             let steps = prover.budget.rlimit.saturating_mul(STEPS_PER_RLIMIT).max(FIRST_STEPS);
-            attempt(&self.core(&lemmas, goal.literal).unwrap_or(lemmas), steps)
+            attempt(&narrow::core(prover, &lemmas, goal.literal).unwrap_or(lemmas), steps, true)
         })
-    }
-
-    /// The lemmas that the prover's solver needs for `goal`.
-    fn core<'l>(&self, lemmas: &[&'l Lemma], goal: Literal) -> Option<Vec<&'l Lemma>> {
-        let formula = |literal: &Literal| if literal.holds { literal.atom } else { !literal.atom };
-        let clauses = lemmas.iter().map(|lemma| Term::any(lemma.clause.iter().map(formula)));
-        let formulas: Vec<_> = clauses.chain([formula(&!goal)]).collect();
-        let prover = &self.task.prover;
-        let core = prover.backend.evidence(&formulas, false, prover.budget).ok()?.core?;
-        Some(core.into_iter().filter_map(|at| lemmas.get(at).copied()).collect())
     }
 }
 
 /// The facts of the first stage for all obligations together: the likely ones, and the spare ones.
 fn first_stage(
     program: &Program,
-    axioms: Vec<Term>,
+    axioms: &[Term],
     conditions: &Conditions,
 ) -> (Vec<Fact>, Vec<Fact>) {
     let mut query = Query::new(&program.specs, program.infinity);
     let knowledge = conditions.knowledge_before(conditions.steps.len());
     let goals = conditions.obligations().map(|(_, obligation)| refutation(obligation.goal()));
     // Whatever instances there are when the query outgrows its limit are as good as any.
-    _ = (axioms.into_iter().chain(knowledge).chain(goals))
+    _ = (axioms.iter().copied().chain(knowledge).chain(goals))
         .try_for_each(|formula| query.assume(formula))
         .and_then(|()| query.saturate());
     (query.take_facts(), query.broken_facts(&Default::default()))

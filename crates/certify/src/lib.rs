@@ -2,6 +2,8 @@
 
 mod annotations;
 mod elaborate;
+mod ledger;
+mod narrow;
 mod solver;
 mod table;
 mod write;

@@ -7,7 +7,7 @@ use proof::{Fault, Kernel, Literal, Rule, Terms, spelling};
 use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen::{Reason, names};
 
-use crate::solver::{ClauseId, Origin, Solver};
+use crate::solver::{ClauseId, Origin};
 
 /// The number of `term`, after the lines that define it if it has none yet.
 pub fn term(term: Term, terms: &mut Terms, text: &mut String) -> usize {
@@ -45,14 +45,20 @@ pub struct Writer<'a> {
     pub text: String,
 }
 
-/// For the clauses of one solver that are written, their numbers in the certificate.
+/// Clauses, each of which follows from earlier ones.
+pub trait Derivation {
+    fn origin(&self, id: ClauseId) -> &Origin;
+    fn clause(&self, id: ClauseId) -> Vec<Literal>;
+}
+
+/// For the clauses of one derivation that are written, their numbers in the certificate.
 pub type Numbers = FxHashMap<ClauseId, usize>;
 
 impl Writer<'_> {
-    /// Proves the goal from the solver's clause `last`, with only the steps that it rests on.
+    /// Proves the goal from the clause `last`, with only the steps that it rests on.
     pub fn conclude(
         &mut self,
-        solver: &Solver,
+        clauses: &impl Derivation,
         last: ClauseId,
         numbers: &mut Numbers,
     ) -> Result<(), Fault> {
@@ -60,7 +66,7 @@ impl Writer<'_> {
         while let Some(id) = todo.pop() {
             if !numbers.contains_key(&id) && seen.insert(id) {
                 // What brings its own terms along goes first, so that few are spelled out.
-                let turn = match solver.origin(id) {
+                let turn = match clauses.origin(id) {
                     Origin::Rule(Rule::Known(_) | Rule::Assumed(_)) => 0,
                     Origin::Rule(Rule::Valid(_)) => 1,
                     Origin::Rule(_) => 2,
@@ -77,10 +83,10 @@ impl Writer<'_> {
             hints.iter().map(|hint| numbers[hint]).collect()
         };
         for (_, id) in needed {
-            let number = match solver.origin(id) {
+            let number = match clauses.origin(id) {
                 Origin::Rule(rule) => self.step(rule)?,
                 Origin::Derived(hints) => {
-                    self.step(&Rule::Propagation(solver.clause(id), renumber(hints, numbers)))?
+                    self.step(&Rule::Propagation(clauses.clause(id), renumber(hints, numbers)))?
                 }
             };
             numbers.insert(id, number);

@@ -7,7 +7,7 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use logic::{BigInt, Op, OrderedSet, Term};
 use proof::limits::Work;
-use proof::{Literal, Rule, Sum, Terms, rules};
+use proof::{Literal, Sum, Terms, rules};
 
 use super::sat::Lit;
 use super::simplex::{Conflict, Side, Simplex};
@@ -57,17 +57,17 @@ impl Arithmetic {
             }
             &[a, b] if is_equation => [(1, a, b), (-1, b, a)]
                 .map(|(sign, a, b)| {
-                    refuted(vec![(sign.into(), literal), (1.into(), !rules::at_most(a, b))])
+                    Lemma::refuting(vec![(sign.into(), literal), (1.into(), !rules::at_most(a, b))])
                 })
                 .into(),
             _ if form.is_empty() => {
-                Vec::from_iter((limit < IBig::ZERO).then(|| refuted(vec![(one, literal)])))
+                Vec::from_iter((limit < IBig::ZERO).then(|| Lemma::refuting(vec![(one, literal)])))
             }
             _ => {
                 let divisor = IBig::from(divisor);
                 let reduced = form.into_iter().map(|(term, n)| (term, n / &divisor)).collect();
                 let rounded = self.at_most(&reduced, &limit.div_euclid(&divisor));
-                vec![refuted(vec![(one, literal), (large(&divisor), !rounded)])]
+                vec![Lemma::refuting(vec![(one, literal), (large(&divisor), !rounded)])]
             }
         }
     }
@@ -172,12 +172,6 @@ impl Arithmetic {
 
 pub fn alone(term: usize) -> Form {
     [(term, IBig::ONE)].into()
-}
-
-/// That the premises, whose sum is absurd, do not all hold.
-fn refuted(premises: Vec<(BigInt, Literal)>) -> Lemma {
-    let clause = premises.iter().map(|(_, premise)| !*premise).collect();
-    Lemma { rule: Rule::Sum(premises), clause }
 }
 
 /// An integer of a term as one of the simplex, which keeps small ones off the heap.

@@ -7,12 +7,12 @@ mod model;
 mod sat;
 mod simplex;
 
-use std::time::Instant;
-
-use logic::{Op, OrderedSet, Sort, Term};
+use logic::{BigInt, Op, OrderedSet, Sort, Term};
 use proof::{Literal, Rule, rules};
 use rustc_hash::FxHashSet;
+use smt::Budget;
 
+use crate::write::Derivation;
 use arithmetic::Arithmetic;
 use model::Model;
 pub use sat::{ClauseId, Origin};
@@ -24,6 +24,28 @@ use simplex::Conflict;
 pub struct Lemma {
     pub rule: Rule,
     pub clause: Vec<Literal>,
+}
+
+impl Lemma {
+    /// That the premises, whose sum is absurd, do not all hold.
+    pub fn refuting(premises: Vec<(BigInt, Literal)>) -> Self {
+        let clause = premises.iter().map(|(_, premise)| !*premise).collect();
+        Self { rule: Rule::Sum(premises), clause }
+    }
+
+    pub fn definition(term: Term, number: usize) -> Option<Self> {
+        let clause = rules::definition(term, number).ok()?;
+        Some(Self { rule: Rule::Definition(term, number), clause })
+    }
+
+    pub fn congruence(a: Term, b: Term) -> Option<Self> {
+        Some(Self { rule: Rule::Congruence(a, b), clause: rules::congruence(a, b).ok()? })
+    }
+
+    pub fn chain(start: Term, equations: Vec<Term>) -> Option<Self> {
+        let clause = rules::chain(start, &equations).ok()?;
+        Some(Self { rule: Rule::Chain(start, equations), clause })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +69,8 @@ pub struct Solver {
     met: FxHashSet<Term>,
     /// The opaque terms that have arguments.
     calls: Vec<Term>,
+    /// The `if`s among the terms.
+    choices: Vec<Term>,
     /// Lemmas to add at level 0.
     waiting: Vec<Lemma>,
     /// Lemmas to add once a model breaks them.
@@ -55,9 +79,25 @@ pub struct Solver {
     told: usize,
     /// Literals of level 0 that it was told before they were needed.
     late: Vec<Lit>,
+    /// How many models have broken a chain of equations.
+    unchained: u64,
 }
 
 const FIRST_RESTART: u64 = 100;
+const STEPS_FOR_A_BOUND: u64 = 2_000;
+/// After so many broken chains, each is cut into single links. The equations on the way are new
+/// atoms, through which one lemma serves all the paths between two terms.
+const WHOLE_CHAINS: u64 = 16;
+
+impl Derivation for Solver {
+    fn origin(&self, id: ClauseId) -> &Origin {
+        &self.sat.clauses[id].origin
+    }
+
+    fn clause(&self, id: ClauseId) -> Vec<Literal> {
+        self.sat.clauses[id].lits.iter().map(|&lit| self.literal(lit)).collect()
+    }
+}
 
 impl Solver {
     pub fn add(&mut self, lemma: Lemma) {
@@ -69,20 +109,12 @@ impl Solver {
         self.spare.push(lemma);
     }
 
-    pub fn origin(&self, id: ClauseId) -> &Origin {
-        &self.sat.clauses[id].origin
-    }
-
-    pub fn clause(&self, id: ClauseId) -> Vec<Literal> {
-        self.sat.clauses[id].lits.iter().map(|&lit| self.literal(lit)).collect()
-    }
-
     /// Derives a clause that has no literal but `goal`. The count of `steps` is the same on every run.
     pub fn prove(
         &mut self,
         goal: Literal,
         steps: u64,
-        deadline: Option<Instant>,
+        budget: Budget,
     ) -> Result<ClauseId, Unproved> {
         self.restart();
         let goal = !self.need(!goal);
@@ -119,8 +151,24 @@ impl Solver {
             }
             if spent + (self.arithmetic.simplex.work - start) > steps {
                 return Err(Unproved::OutOfSteps);
-            } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            } else if budget.time_left().is_err() {
                 return Err(Unproved::OutOfTime);
+            }
+        }
+    }
+
+    /// Tries to show that each choice with a constant branch lies on one side of that. A sum of many
+    /// such choices would otherwise be bounded for each combination of their tests.
+    pub fn bound_choices(&mut self, budget: Budget) {
+        self.restart();
+        for choice in self.choices.clone() {
+            let constants = choice.args()[1..].iter().filter(|it| it.as_finite().is_some());
+            for bound in constants.flat_map(|&n| [(n, choice), (choice, n)]) {
+                let bound = rules::at_most(bound.0, bound.1);
+                if self.prove(bound, STEPS_FOR_A_BOUND, budget).is_ok() {
+                    self.need(bound);
+                    break;
+                }
             }
         }
     }
@@ -129,7 +177,8 @@ impl Solver {
     fn refine(&mut self) -> Result<(), Unproved> {
         let mut spare = std::mem::take(&mut self.spare);
         let mut model = Model::new(self);
-        let mut lemmas = model.broken_chains();
+        let mut lemmas = model.broken_chains(self.unchained >= WHOLE_CHAINS);
+        let is_unchained = !lemmas.is_empty();
         let mut is_broken = |lemma: &mut Lemma| {
             lemma.clause.iter().all(|&literal| model.truth(literal) == Some(false))
         };
@@ -142,6 +191,7 @@ impl Solver {
             lemmas.extend(spare.extract_if(.., unread));
         }
         self.spare = spare;
+        self.unchained += u64::from(is_unchained);
         if lemmas.is_empty() {
             let split = self.arithmetic.split().ok_or(Unproved::Model)?;
             self.backtrack(0);
@@ -236,10 +286,7 @@ impl Solver {
 
     /// Adds the clauses that define `term`: for a formula, those that start with `first`.
     fn define(&mut self, term: Term, first: Option<Literal>) {
-        let lemma = |number| {
-            let clause = rules::definition(term, number).ok()?;
-            Some(Lemma { rule: Rule::Definition(term, number), clause })
-        };
+        let lemma = |number| Lemma::definition(term, number);
         let is_wanted = |lemma: &Lemma| first.is_none_or(|first| lemma.clause[0] == first);
         self.waiting.extend((0..).map_while(lemma).filter(is_wanted));
     }
@@ -249,6 +296,7 @@ impl Solver {
         if !self.met.insert(term) {
             return;
         }
+        self.choices.extend((*term.op() == Op::Ite).then_some(term));
         let args = match term.op() {
             // The clauses that define these bring in their arguments.
             Op::Ite | Op::Min | Op::Max => return self.define(term, None),

@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
 use dashu_ratio::RBig;
-use logic::{Op, OrderedMap, Sort, Term};
-use proof::{Literal, Rule, rules};
+use logic::{Op, OrderedMap, OrderedSet, Sort, Term};
+use proof::{Literal, rules};
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::small;
@@ -58,17 +58,27 @@ impl<'a> Model<'a> {
     }
 
     /// Lemmas for terms that are linked by equations, and yet are to differ.
-    pub fn broken_chains(&self) -> Vec<Lemma> {
+    pub fn broken_chains(&self, in_links: bool) -> Vec<Lemma> {
         let literals = self.links.keys().filter(|term| is_literal(**term));
         let clashes = literals.map(|&term| [term, self.class(term)]).filter(|[a, b]| a != b);
         let denied = self.solver.true_equations(false).map(sides);
         let ends = denied.filter(|&[a, b]| self.class(a) == self.class(b)).chain(clashes);
-        let lemma = |[start, end]: [Term; 2]| {
-            let equations = self.path(start, end);
-            let clause = rules::chain(start, &equations).ok()?;
-            Some(Lemma { rule: Rule::Chain(start, equations), clause })
-        };
-        ends.filter_map(lemma).collect()
+        let mut chains = OrderedSet::default();
+        for [start, end] in ends {
+            let path = self.path(start, end);
+            match &path[..] {
+                [first, rest @ ..] if in_links && !rest.is_empty() => {
+                    let (mut so_far, mut here) = (*first, other_side(*first, start));
+                    for &link in rest {
+                        chains.insert((start, vec![so_far, link]));
+                        here = other_side(link, here);
+                        so_far = rules::equal(start, here).atom;
+                    }
+                }
+                _ => _ = chains.insert((start, path)),
+            }
+        }
+        chains.into_iter().filter_map(|(start, links)| Lemma::chain(start, links)).collect()
     }
 
     /// The fewest equations that lead from `start` to `end`.
@@ -94,9 +104,8 @@ impl<'a> Model<'a> {
                 call.args().iter().map(|&arg| (arg.sort(), self.value(arg))).collect();
             if let Some(other) = latest.insert((call.op(), args), call)
                 && self.value(call) != self.value(other)
-                && let Ok(clause) = rules::congruence(other, call)
             {
-                lemmas.push(Lemma { rule: Rule::Congruence(other, call), clause });
+                lemmas.extend(Lemma::congruence(other, call));
             }
         }
         lemmas
@@ -154,6 +163,11 @@ impl<'a> Model<'a> {
 
 fn sides(equation: Term) -> [Term; 2] {
     [equation.args()[0], equation.args()[1]]
+}
+
+fn other_side(equation: Term, side: Term) -> Term {
+    let [a, b] = sides(equation);
+    if a == side { b } else { a }
 }
 
 fn is_literal(term: Term) -> bool {
