@@ -81,28 +81,51 @@ fn every_axiom_is_true_and_stays_inside_its_domain() {
     }
 }
 
-/// Shows that the trials reach every guarded conclusion, so that the test above means something.
-#[test]
-fn negating_any_conclusion_is_noticed() {
-    fn conclusions(formula: Term) -> Vec<Term> {
-        match (formula.op(), formula.args()) {
-            (Op::And, parts) => parts.iter().flat_map(|&part| conclusions(part)).collect(),
-            (Op::Implies | Op::Or, [.., last]) => conclusions(*last),
-            _ => vec![formula],
+/// Each conclusion of `formula` with its negation, and each guard with what lifts it.
+fn breaches(formula: Term) -> Vec<(Term, Term)> {
+    match (formula.op(), formula.args()) {
+        (Op::And, parts) => parts.iter().flat_map(|&part| breaches(part)).collect(),
+        (Op::Implies, &[guard, then]) => {
+            let guards = guard.conjuncts();
+            let without = |lifted: &Term| {
+                let others = guards.iter().copied().filter(|it| it != lifted);
+                (formula, Term::all(others).implies(then))
+            };
+            guards.iter().map(without).chain(breaches(then)).collect()
         }
+        (Op::Or, [guards @ .., last]) => {
+            let without = |lifted: &Term| {
+                (formula, Term::any(formula.args().iter().copied().filter(|it| it != lifted)))
+            };
+            guards.iter().map(without).chain(breaches(*last)).collect()
+        }
+        _ => vec![(formula, !formula)],
     }
+}
+
+/// Shows that the trials reach every case, so that the test above means something.
+#[test]
+fn negating_any_conclusion_or_lifting_any_guard_is_noticed() {
+    let (mut count, mut unnoticed) = (0, Vec::new());
     for axiom in axioms(true) {
-        for conclusion in conclusions(axiom.formula) {
+        for (right, wrong) in breaches(axiom.formula) {
             let mut done = OrderedMap::default();
             for term in Term::subterms([axiom.formula]) {
                 let args: Vec<Term> = term.args().iter().map(|arg| done[arg]).collect();
-                let same = Term::new(term.op().clone(), args);
-                done.insert(term, if term == conclusion { !same } else { same });
+                done.insert(
+                    term,
+                    if term == right { wrong } else { Term::new(term.op().clone(), args) },
+                );
             }
-            let found = refutation(axiom, done[&axiom.formula], true);
-            assert!(found.is_some(), "{}: {conclusion:?} is never tried", axiom.name);
+            count += 1;
+            if refutation(axiom, done[&axiom.formula], true).is_none() {
+                unnoticed.push(axiom.name);
+            }
         }
     }
+    println!("{} axioms, broken in {count} ways", axioms(true).len());
+    // One of its guards follows from another: a number that is below some other is not `inf`.
+    assert_eq!(unnoticed, ["product_grows"]);
 }
 
 #[test]
