@@ -20,6 +20,9 @@ pub(crate) fn keep_largest(
     prover: &Prover,
     mut changed: BTreeSet<FunctionId>,
 ) -> BTreeSet<FunctionId> {
+    if changed.is_empty() {
+        return changed;
+    }
     let readers = Readers::new(annotated);
     let mut all_changed = changed.clone();
 
@@ -121,7 +124,7 @@ pub(crate) fn unproved(
     asked: impl Fn(&Obligation) -> bool,
 ) -> Vec<Obligation> {
     let (open, _) = sift(prover, conditions, |step| match step {
-        Step::Obligation(it) if asked(it) && is_hard(it.claim) => Some(Line::HardGoal(it.goal())),
+        Step::Obligation(it) if asked(it) && is_hard(it) => Some(Line::HardGoal(it.goal())),
         Step::Obligation(it) if asked(it) => Some(Line::Goal(it.goal())),
         _ => None,
     });
@@ -143,6 +146,8 @@ pub fn sift(
 }
 
 /// Whether a true claim of this kind often needs the second stage.
-fn is_hard(claim: Term) -> bool {
-    Term::subterms([claim]).iter().any(|term| term.is_quantifier())
+fn is_hard(obligation: &Obligation) -> bool {
+    // The claim itself may hold all of the function so far.
+    let clause = obligation.clause.iter().map(|(_, clause)| clause.formula);
+    Term::subterms(clause).iter().any(|term| term.is_quantifier())
 }

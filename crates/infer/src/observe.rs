@@ -15,7 +15,9 @@ use rustc_hash::FxHashSet;
 use crate::inductive::Readers;
 
 const TRIALS: usize = 120;
-const OPTIONS: Options = Options { fuel: Some(200), interpretation: None };
+const FUEL: usize = 200;
+/// So that runs get to the end of a long function too.
+const FUEL_PER_CHECKPOINT: usize = 32;
 const RUN_BYTES: usize = 1 << 20;
 /// A place that has been passed this often without news has little more to tell.
 const MOST_QUIET_VISITS: usize = 150;
@@ -42,10 +44,13 @@ pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<Functio
     let (watched, mut checkpoints) = with_checkpoints(annotated.program(), guessed);
     let machine = Machine::new(&watched).unrecorded().with_memory(RUN_BYTES);
     let mut refuted = FxHashSet::default();
+    let mut fuels = vec![0; program.functions.len()];
+    checkpoints.iter().for_each(|each| fuels[each.owner.0] += FUEL_PER_CHECKPOINT);
     for root in
         Readers::new(annotated).of(guessed).into_iter().filter(|&id| annotated.answers_for_all(id))
     {
         let dice = Dice::new(annotated.program(), annotated.calls(), root);
+        let options = Options { fuel: Some(fuels[root.0].max(FUEL) as u64), interpretation: None };
         let mut observer = Observer {
             dice,
             specs: &watched.specs,
@@ -54,7 +59,7 @@ pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<Functio
         };
         for _ in 0..TRIALS {
             let args = observer.dice.arguments();
-            let run = machine.run(root, args.clone(), &mut observer, &OPTIONS);
+            let run = machine.run(root, args.clone(), &mut observer, &options);
             let broken = std::mem::take(&mut observer.broken);
             // A run that may have broken an assumption shows nothing.
             if !run.assumed && !matches!(run.outcome, Outcome::Refused(_)) {

@@ -19,6 +19,11 @@ pub enum Doubt {
 }
 
 impl Doubt {
+    /// Whether every other question would end the same way.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self, Self::Solver(smt::Failure::Broken(_) | smt::Failure::OutOfTime))
+    }
+
     /// The likeliest reason why `formula` was neither satisfied nor refuted.
     pub(crate) fn about(formula: Term, stuck: Option<Stuck>, specs: &[SpecFn]) -> Self {
         let unfolded = vcgen::Normaliser::new(specs).normalise(formula).unwrap_or(formula);

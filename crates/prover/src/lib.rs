@@ -8,6 +8,7 @@ mod search;
 mod session;
 mod sift;
 mod sizes;
+mod tally;
 
 use logic::{Evaluator, SpecFn, Stuck, Term};
 use smt::{Backend, Budget};

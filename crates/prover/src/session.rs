@@ -136,6 +136,10 @@ impl<'a> Session<'a> {
                 open.retain(|at| asked.binary_search(at).is_err());
                 continue;
             }
+            if let [only] = open[..] {
+                possible[only] = true;
+                break;
+            }
             let readings = self.read(&open.iter().map(|&at| spelled[at]).collect::<Vec<_>>())?;
             for (&at, reading) in open.iter().zip(readings) {
                 possible[at] = reading == Reading::Scalar(Value::Bool(true));

@@ -1,8 +1,15 @@
 //! Tries all the goals of one function in one query, with the cheap stages only.
 
 use logic::Term;
+use vcgen::Normaliser;
 
-use crate::{Doubt, Prover, Session, refutation};
+use crate::{Doubt, Prover, Session, refutation, tally};
+
+/// With no more lines than this, the solver alone is quick.
+const SHORT: usize = 24;
+/// Each probe may cost a call of the solver with all that comes before it, so later ones are left
+/// to the tally.
+const LAST_PROBED: usize = 200;
 
 /// Each goal or probe rests on the facts before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +36,15 @@ impl Line {
         let (Self::Fact(it) | Self::Goal(it) | Self::HardGoal(it) | Self::Probe(it)) = self;
         it
     }
+
+    fn with(self, formula: Term) -> Self {
+        match self {
+            Self::Fact(_) => Self::Fact(formula),
+            Self::Goal(_) => Self::Goal(formula),
+            Self::HardGoal(_) => Self::HardGoal(formula),
+            Self::Probe(_) => Self::Probe(formula),
+        }
+    }
 }
 
 impl Prover<'_> {
@@ -51,11 +67,47 @@ impl Prover<'_> {
     }
 
     fn sift_anew(&self, lines: &[Line]) -> Result<Sifted, Doubt> {
+        let settled = self.tally(lines)?;
+        let (mut goals, mut probes, mut dead) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, line) in lines.iter().enumerate() {
+            match line {
+                Line::Goal(_) | Line::HardGoal(_) if !settled[at] => goals.push(at),
+                Line::Probe(_) if settled[at] => dead.push(at),
+                Line::Probe(_) if at <= LAST_PROBED => probes.push(at),
+                _ => {}
+            }
+        }
+        let mut sifted = match self.ask(lines, &goals, &probes) {
+            Err(doubt) if doubt.is_fatal() => return Err(doubt),
+            answer => answer.unwrap_or(Sifted { open: goals, dead: Vec::new() }),
+        };
+        sifted.dead.append(&mut dead);
+        sifted.dead.sort_unstable();
+        Ok(sifted)
+    }
+
+    /// Which lines need no solver.
+    fn tally(&self, lines: &[Line]) -> Result<Vec<bool>, Doubt> {
+        if self.infinity || lines.len() <= SHORT {
+            return Ok(vec![false; lines.len()]);
+        }
+        self.budget.time_left()?;
+        let _span = tracing::debug_span!("tally", lines = lines.len()).entered();
+        let mut normaliser = Normaliser::new(self.specs);
+        let normal = |line: &Line| Ok(line.with(normaliser.normalise(line.formula())?));
+        Ok(tally::settled(&lines.iter().map(normal).collect::<Result<Vec<_>, Doubt>>()?))
+    }
+
+    /// Asks the solver about the lines at these positions.
+    fn ask(&self, lines: &[Line], goals: &[usize], probes: &[usize]) -> Result<Sifted, Doubt> {
+        let Some(&last) = goals.last().max(probes.last()) else { return Ok(Sifted::default()) };
+        let is_asked = |at| goals.binary_search(&at).or(probes.binary_search(&at)).is_ok();
         let mut session = Session::new(self)?;
         let (mut goals, mut probes) = (Vec::new(), Vec::new());
-        for (at, &line) in lines.iter().enumerate() {
+        for (at, &line) in lines[..=last].iter().enumerate() {
             match line {
                 Line::Fact(fact) => session.learn(fact),
+                _ if !is_asked(at) => {}
                 Line::Goal(goal) | Line::HardGoal(goal) => {
                     goals.push((at, session.case(refutation(goal))?))
                 }

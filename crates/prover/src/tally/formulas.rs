@@ -1,0 +1,153 @@
+//! What a fact teaches, and when a goal holds.
+
+use logic::{Op, Sort, Term};
+
+use super::form::{Atom, Form, Measure, Symbol};
+use super::scopes::Scope;
+use super::{Tally, likeliest};
+
+/// Of search, for one comparison. Each part of its form adds two.
+const STEPS: usize = 24;
+/// Of taking one formula apart, which may share its parts many times over.
+const MOST_CONNECTIVES: usize = 2000;
+
+/// What is left to one question.
+struct Effort {
+    connectives: usize,
+    spare_steps: usize,
+}
+
+impl Effort {
+    fn plain() -> Self {
+        Self { connectives: MOST_CONNECTIVES, spare_steps: 0 }
+    }
+}
+
+impl Tally {
+    pub(super) fn learn(&mut self, fact: Term, scope: Scope) {
+        if self.is_known(fact, scope) {
+            return;
+        }
+        self.truths.entry(fact).or_default().push(scope);
+        match (fact.op(), fact.args()) {
+            _ if fact.as_bool() == Some(false) => self.scopes.kill(scope),
+            (Op::And, parts) => parts.iter().for_each(|&part| self.learn(part, scope)),
+            (Op::Implies, &[test, then]) => {
+                let inner = self.narrowed(scope, test);
+                self.learn(then, inner);
+            }
+            // This is how `&&` runs.
+            (Op::Ite, &[test, then, no]) if no.as_bool() == Some(false) => {
+                self.learn(test, scope);
+                self.learn(then, scope);
+            }
+            (Op::Eq, &[a, b]) if is_summed(a) => {
+                self.gap(a, b, scope).into_iter().for_each(|zero| self.learn_zero(zero, scope))
+            }
+            _ if let Some(gap) = self.comparison(fact, scope) => {
+                if !self.holds_comparison(fact, scope, &mut Effort::plain()) {
+                    self.learn_at_least_zero(gap, scope);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn is_known(&self, formula: Term, scope: Scope) -> bool {
+        let mut places = self.truths.get(&formula).into_iter().flat_map(|all| likeliest(all));
+        formula.as_bool() == Some(true) || places.any(|&at| self.scopes.encloses(at, scope))
+    }
+
+    /// Tries harder than [`Self::holds`].
+    pub(super) fn proves(&mut self, goal: Term) -> bool {
+        let mut effort = Effort { spare_steps: self.spare_steps / 2, ..Effort::plain() };
+        self.spare_steps -= effort.spare_steps;
+        let is_proved = self.holds_with(goal, Scope::EVERYWHERE, &mut effort);
+        self.spare_steps += effort.spare_steps;
+        is_proved
+    }
+
+    pub(super) fn holds(&mut self, claim: Term, scope: Scope) -> bool {
+        self.holds_with(claim, scope, &mut Effort::plain())
+    }
+
+    fn holds_with(&mut self, claim: Term, scope: Scope, effort: &mut Effort) -> bool {
+        if self.scopes.is_dead(scope) || self.is_known(claim, scope) {
+            return true;
+        }
+        if effort.connectives == 0 || !self.spend(1) {
+            return false;
+        }
+        effort.connectives -= 1;
+        match (claim.op(), claim.args()) {
+            (Op::And, parts) => parts.iter().all(|&part| self.holds_with(part, scope, effort)),
+            (Op::Or, parts) => parts.iter().any(|&part| self.holds_with(part, scope, effort)),
+            (Op::Implies, &[test, then]) => {
+                let inner = self.narrowed(scope, test);
+                self.holds_with(then, inner, effort)
+            }
+            (Op::Eq, &[a, b]) if is_summed(a) => {
+                self.holds_with(a.at_most(b).and(b.at_most(a)), scope, effort)
+            }
+            (Op::Not, &[equal]) if *equal.op() == Op::Eq && equal.args()[0].sort() == Sort::Int => {
+                let (a, b) = (equal.args()[0], equal.args()[1]);
+                self.holds_with(b.below(a).or(a.below(b)), scope, effort)
+            }
+            _ => self.holds_comparison(claim, scope, effort),
+        }
+    }
+
+    fn holds_comparison(&mut self, claim: Term, scope: Scope, effort: &mut Effort) -> bool {
+        let Some(gap) = self.comparison(claim, scope) else { return false };
+        if *claim.op() != Op::Include {
+            return self.shows(&gap, scope, effort);
+        }
+        if self.shows(&gap, scope, &mut Effort::plain()) {
+            return true;
+        }
+        // Where the smaller side holds nothing, there is nothing to show.
+        let smaller = self.value(claim.args()[0], scope);
+        let count = |part: &(Atom, i64)| match part.0.symbol {
+            Symbol::One(point) => gap.measured(Measure::At(point)),
+            Symbol::Unknown(..) => None,
+        };
+        let at_each_point = smaller
+            .parts()
+            .iter()
+            .rev()
+            .all(|part| count(part).is_some_and(|gap| self.shows(&gap, scope, effort)));
+        at_each_point || self.shows(&gap, scope, effort)
+    }
+
+    fn shows(&mut self, gap: &Form, scope: Scope, effort: &mut Effort) -> bool {
+        let mut steps = STEPS + 2 * gap.parts().len() + effort.spare_steps;
+        let is_shown = self.is_at_least_zero(gap, scope, &mut steps);
+        effort.spare_steps = effort.spare_steps.min(steps);
+        is_shown
+    }
+
+    /// A form that is at least 0 exactly if `formula` holds.
+    fn comparison(&mut self, formula: Term, scope: Scope) -> Option<Form> {
+        let (lower, upper, slack) = match (formula.op(), formula.args()) {
+            (Op::Le | Op::Include, &[a, b]) => (a, b, 0),
+            (Op::Lt, &[a, b]) => (a, b, 1),
+            (Op::Not, &[denied]) => match (denied.op(), denied.args()) {
+                (Op::Le, &[a, b]) => (b, a, 1),
+                (Op::Lt, &[a, b]) => (b, a, 0),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        self.gap(lower, upper, scope)?.plus(-1, &Form::number(slack))
+    }
+
+    /// `upper - lower`
+    fn gap(&mut self, lower: Term, upper: Term, scope: Scope) -> Option<Form> {
+        let lower = self.value(lower, scope);
+        self.value(upper, scope).plus(-1, &lower)
+    }
+}
+
+fn is_summed(term: Term) -> bool {
+    matches!(term.sort(), Sort::Int | Sort::Bag)
+}

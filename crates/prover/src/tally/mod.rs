@@ -1,0 +1,90 @@
+//! Follows a long function as a bookkeeper would, with sums and bounds and without a solver.
+//!
+//! A solver meets every resource at every statement, and every way through the branches. Here an
+//! integer or a multiset is a weighted sum of unknowns, equations are solved as they come, and a
+//! join keeps the bounds that hold on both branches, so each line costs about the same. What is not
+//! proved here goes to the solver. Integers must be finite.
+
+mod bounds;
+mod form;
+mod formulas;
+mod scopes;
+mod values;
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use logic::{OrderedSet, Term};
+use rustc_hash::FxHashMap;
+
+use crate::Line;
+use form::{Atom, Form};
+use scopes::{Scope, Scopes};
+
+/// In parts of forms that are read or written.
+const WORK_AT_FIRST: usize = 4_000_000;
+const WORK_PER_LINE: usize = 40_000;
+/// Steps of search that the goals share, for those that rest on a long chain of facts.
+const SPARE_STEPS_PER_LINE: usize = 16;
+
+#[derive(Default)]
+struct Tally {
+    scopes: Scopes,
+    /// The unknowns and the resources, in the order in which they came up.
+    symbols: OrderedSet<Term>,
+    values: FxHashMap<Term, Vec<Form>>,
+    /// Forms that are 0, by their top atom, whose weight is 1.
+    equations: FxHashMap<Atom, Vec<Form>>,
+    /// Forms that are at least 0, by their top atom.
+    bounds: BTreeMap<Atom, Vec<Form>>,
+    /// Where each formula was learnt.
+    truths: FxHashMap<Term, Vec<Scope>>,
+    /// Once this is used up, every term is an unknown and no search is made.
+    work: usize,
+    spare_steps: usize,
+}
+
+/// For each of the normalised `lines`, whether it is a goal that holds or a probe that cannot.
+pub(crate) fn settled(lines: &[Line]) -> Vec<bool> {
+    let mut tally = Tally {
+        work: WORK_AT_FIRST + WORK_PER_LINE * lines.len(),
+        spare_steps: SPARE_STEPS_PER_LINE * lines.len(),
+        ..Tally::default()
+    };
+    let mut last_proved = None;
+    let settle = |&line: &Line| match line {
+        Line::Fact(fact) => {
+            // What follows from the rest would only hide the bounds that it follows from.
+            if last_proved != Some(fact) {
+                tally.learn(fact, Scope::EVERYWHERE);
+            }
+            false
+        }
+        Line::Goal(goal) | Line::HardGoal(goal) => {
+            last_proved = Some(goal).filter(|&goal| tally.proves(goal));
+            last_proved.is_some()
+        }
+        Line::Probe(guard) => {
+            let scope = tally.scope(guard);
+            tally.scopes.is_dead(scope)
+        }
+    };
+    lines.iter().map(settle).collect()
+}
+
+impl Tally {
+    /// Whether there was that much work left.
+    fn spend(&mut self, work: usize) -> bool {
+        self.work = self.work.saturating_sub(work);
+        self.work > 0
+    }
+}
+
+/// The latest entries of a list, and then its first few. Those between are mostly about branches
+/// that are over, and reading them all each time would take quadratic time.
+fn likeliest<T>(entries: &[T]) -> impl DoubleEndedIterator<Item = &T> {
+    let (earlier, latest) = entries.split_at(entries.len().saturating_sub(48));
+    latest.iter().rev().chain(earlier[..earlier.len().min(8)].iter().rev())
+}
