@@ -9,11 +9,12 @@ use signal_hook::low_level::emulate_default_handler;
 
 use super::progress;
 
-/// The program still dies of the signal, as shells expect, but leaves no temporary file and no
-/// progress bar behind.
+/// The program still dies of the signal, as shells expect, but leaves no solver, no temporary
+/// file and no progress bar behind.
 pub fn end_tidily() {
     let wait = |mut signals: Signals| {
         let Some(signal) = signals.forever().next() else { return };
+        let _no_solvers = smt::halt_solvers();
         let _no_writes = diagnostics::pause_writes();
         // Held to the end, so that the bar is not drawn again.
         let mut terminal = progress::is_on().then(|| io::stderr().lock());

@@ -3,6 +3,7 @@
 //! A solver sees formulas as ground ones over linear integers and unknown functions: every
 //! operator for which [`Term::is_opaque`] holds is just a name to it.
 
+mod child;
 mod evidence;
 mod linked;
 mod outside;
@@ -18,7 +19,7 @@ use logic::{BigInt, Term};
 pub use evidence::Evidence;
 pub use linked::in_fresh_context;
 pub use script::Script;
-pub use stop::Stop;
+pub use stop::{Stop, halt_solvers};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Backend {

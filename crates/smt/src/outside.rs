@@ -9,11 +9,13 @@ use logic::Term;
 use rsmt2::parse::{ExprParser, ValueParser};
 use rsmt2::{SmtConf, SmtRes};
 
+use crate::child::Child;
 use crate::{Answer, Budget, Datum, Failure, Script, Solver};
 
 pub(crate) struct Outside {
     command: String,
     process: rsmt2::Solver<Reader>,
+    child: Child,
     script: Script,
     budget: Budget,
     in_scope: bool,
@@ -42,6 +44,7 @@ impl Outside {
         Ok(Self {
             command: command.to_owned(),
             process,
+            child: Child::newest(),
             script: Script::default(),
             budget,
             in_scope: false,
@@ -58,8 +61,10 @@ impl Outside {
         &mut self,
         question: impl FnOnce(&mut rsmt2::Solver<Reader>) -> SmtRes<T>,
     ) -> Result<T, Failure> {
-        let sent = self.process.write_all(self.script.take().as_bytes());
-        let answer = sent.map_err(Into::into).and_then(|()| question(&mut self.process));
+        let answer = self.child.while_at_work(self.budget, || {
+            self.process.write_all(self.script.take().as_bytes())?;
+            question(&mut self.process)
+        })?;
         answer
             .map_err(|error| self.budget.time_left().err().unwrap_or(broken(&self.command, &error)))
     }
@@ -116,17 +121,20 @@ pub(crate) fn run(command: &str, script: &str, budget: Budget) -> Result<String,
     process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
     let mut process = process.spawn().map_err(|error| cannot_start(command, &error))?;
     let input = process.stdin.take();
-    let output = std::thread::scope(|scope| {
-        // A program that stops reading shows it in what it prints.
-        scope.spawn(|| input.map(|mut input| input.write_all(script.as_bytes())));
-        process.wait_with_output()
+    let (child, printed) = (Child::of(&process), process.stdout.take());
+    let output = child.while_at_work(budget, || {
+        std::thread::scope(|scope| {
+            // A program that stops reading shows it in what it prints.
+            scope.spawn(|| input.map(|mut input| input.write_all(script.as_bytes())));
+            printed.map_or(Ok(String::new()), std::io::read_to_string)
+        })
     });
-    let output = output.map_err(|error| cannot_start(command, &error))?;
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    _ = process.kill().and_then(|()| process.wait());
+    output?.map_err(|error| cannot_start(command, &error))
 }
 
-/// The flags that hold a program to its budget. It ends itself at the deadline, since a read from
-/// it cannot be interrupted.
+/// The flags that hold a program to its budget. The time limit is for systems where a [`Child`]
+/// cannot be ended.
 fn limited(command: &str, budget: Budget) -> Result<(Dialect, Vec<String>), Failure> {
     let (left, dialect) = (budget.time_left()?, dialect(command)?);
     let (steps, time) = match dialect {

@@ -17,6 +17,14 @@ fn at_work() -> MutexGuard<'static, Vec<(Stop, Interrupt)>> {
     AT_WORK.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// For a program that is about to end: interrupts every solver, and lets none go on while the
+/// result lives. An idle outside one ends by itself when its input closes.
+pub fn halt_solvers() -> impl Sized {
+    let at_work = at_work();
+    at_work.iter().for_each(|(_, interrupt)| interrupt());
+    at_work
+}
+
 impl Default for Stop {
     /// A new signal. Its one byte is never freed, so that budgets can be copied.
     fn default() -> Self {
