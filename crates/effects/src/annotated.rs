@@ -31,7 +31,7 @@ impl Annotated {
     /// A program with cells is [counted](heap::counted), if it has not been.
     pub fn new(mut program: Program, mut transparent: BTreeSet<FunctionId>) -> Self {
         if !heap::is_counted(&program) {
-            program = heap::counted(&program);
+            program = heap::counted(&program).into_owned();
         }
         let calls = CallGraph::new(&program);
         for index in 0..program.functions.len() {

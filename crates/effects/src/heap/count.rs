@@ -4,6 +4,8 @@
 //! and returns it as its last result. Each `malloc` and each call of such a function comes right
 //! after a *mark*: an `id` of the count so far, which binds nothing.
 
+use std::borrow::Cow;
+
 use anf::{Atom, Block, Body, Builtin, CallGraph, Callee, Clause, ExitKind, Function, Local};
 use anf::{Program, Statement, StatementKind, Type};
 use diagnostics::Span;
@@ -15,11 +17,11 @@ use super::{Contents, reaching, uses};
 const NAME: &str = "live";
 
 /// `plain` with its cells counted. It is for proofs only, and is neither run nor printed.
-pub fn counted(plain: &Program) -> Program {
-    let mut program = plain.clone();
+pub fn counted(plain: &Program) -> Cow<'_, Program> {
     if is_counted(plain) {
-        return program;
+        return Cow::Borrowed(plain);
     }
+    let mut program = plain.clone();
     let counts = reaching(plain, &CallGraph::new(plain), |function| {
         function.live.is_some()
             || !function.heap.is_empty()
@@ -35,7 +37,7 @@ pub fn counted(plain: &Program) -> Program {
         results.push(*live.insert(result));
     }
     program.specs.extend(Contents::declarations());
-    program
+    Cow::Owned(program)
 }
 
 pub(crate) fn is_counted(program: &Program) -> bool {

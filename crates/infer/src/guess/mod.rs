@@ -8,7 +8,7 @@ mod progress;
 mod templates;
 mod walk;
 
-use anf::{CallGraph, Clause, Function, Origin, Program, Statement, StatementKind};
+use anf::{CallGraph, Clause, Function, FunctionId, Origin, Program, Statement, StatementKind};
 use diagnostics::Span;
 use logic::{OrderedSet, Term, Var};
 
@@ -32,10 +32,21 @@ pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
     let calls = CallGraph::new(program);
     let is_written =
         |function: &Function| function.has_written_contract() || function.code().is_none();
-    let mut summaries: Vec<_> =
-        program.functions.iter().map(|f| is_written(f).then(|| Summary::written(f))).collect();
+    let mut is_called = vec![false; program.functions.len()];
+    let callees = program.function_ids().flat_map(|id| calls.callees(id));
+    callees.for_each(|callee| is_called[callee.0] = true);
+    let has_gaps = |&id: &FunctionId| {
+        let mut neighbours = calls.callees(id).iter().chain(is_called[id.0].then_some(&id));
+        neighbours.any(|&id| !is_written(&program[id])) || has_gaps_within(&program[id])
+    };
+    let mut summaries = vec![None; program.functions.len()];
     let mut bodies: Vec<_> = program.functions.iter().map(|_| Body::default()).collect();
-    for cycle in calls.cycles() {
+    for cycle in calls.cycles().iter().filter(|cycle| cycle.iter().any(has_gaps)) {
+        for &id in cycle.iter().flat_map(|&id| calls.callees(id)) {
+            if is_written(&program[id]) {
+                summaries[id.0].get_or_insert_with(|| Summary::written(&program[id]));
+            }
+        }
         for &id in cycle {
             if let Some(block) = program[id].code() {
                 bodies[id.0] = walk::walk(program, &summaries, &program[id], block);
@@ -50,11 +61,6 @@ pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
     let mut summaries: Vec<_> = summaries.into_iter().map(Option::unwrap_or_default).collect();
     hand_down(program, &calls, &bodies, &mut summaries);
 
-    let mut is_called = vec![false; program.functions.len()];
-    program
-        .function_ids()
-        .flat_map(|id| calls.callees(id))
-        .for_each(|callee| is_called[callee.0] = true);
     let mut guessed = program.clone();
     for (id, (summary, body)) in program.function_ids().zip(summaries.into_iter().zip(bodies)) {
         let function = &mut guessed.functions[id.0];
@@ -65,6 +71,19 @@ pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
         annotate_body(function, body);
     }
     guessed
+}
+
+/// Whether the body could get an invariant, or bounds after its branchings.
+fn has_gaps_within(function: &Function) -> bool {
+    let (mut joins, mut has_bare_loop) = (0, false);
+    if let Some(body) = function.code() {
+        body.for_each_statement(&mut |statement| match &statement.kind {
+            StatementKind::Loop(repeat) => has_bare_loop |= !repeat.has_written_invariant(),
+            StatementKind::Join { .. } => joins += 1,
+            StatementKind::Call { .. } | StatementKind::Assert(_) => {}
+        });
+    }
+    has_bare_loop || joins >= FEWEST_JOINS
 }
 
 /// What a caller requires or has tested of its arguments may be what the callee needs.
@@ -111,6 +130,9 @@ fn annotate_body(function: &mut Function, mut body: Body) {
     let anf::Body::Code(block) = &mut function.body else { return };
     if body.bounds.len() < FEWEST_JOINS {
         body.bounds.clear();
+    }
+    if body.bounds.is_empty() && body.invariants.is_empty() {
+        return;
     }
     block.edit_statements(&mut |statements| {
         for mut statement in std::mem::take(statements) {
