@@ -2,13 +2,16 @@
 
 use anf::{Atom, CallGraph, Function, FunctionId, Program, StatementKind, Type};
 use fastrand::Rng;
-use logic::{Bag, Int, OrderedSet, Reference, Sort, Term, Text, Value};
+use logic::{Bag, Int, OrderedSet, Reference, Sort, Term, Text, Value, Var};
 
 use crate::World;
+use crate::scant::make_scant;
 
 const WORDS: [&str; 6] = ["a", "b", "", "ab", "c", "ba"];
+/// In each of the first runs, hosts give one answer to all questions of yes or no.
+const STUBBORN_THROWS: usize = 12;
 
-/// Gives arguments, and plays the hosts and the policy. It heeds no contract.
+/// Gives arguments, and plays the hosts and the policy. What it gives need meet no contract.
 pub struct Dice<'p> {
     program: &'p Program,
     entry: FunctionId,
@@ -70,6 +73,9 @@ impl<'p> Dice<'p> {
             let kept =
                 args.iter_mut().zip(earlier).filter(|_| self.rng.usize(..earlier.len()) >= 2);
             kept.for_each(|(arg, old)| *arg = old.clone());
+        }
+        if self.throws % 3 == 2 {
+            make_scant(&mut args, entry, &self.program.specs);
         }
         // The hosts' objects are numbered well past those that the run makes.
         self.stride = 1_000_000;
@@ -146,7 +152,13 @@ impl<'p> Dice<'p> {
 
 impl World for Dice<'_> {
     fn answer(&mut self, host: &Function, _: &[Value]) -> Vec<Value> {
-        host.results.iter().map(|result| self.typed(host.local(*result).ty)).collect()
+        // Chance alone never takes the same way at each of many branches.
+        let stubborn = (self.throws <= STUBBORN_THROWS).then_some(self.throws.is_multiple_of(2));
+        let answer = |result: &Var| match self.typed(host.local(*result).ty) {
+            Value::Bool(fair) => Value::Bool(stubborn.unwrap_or(fair)),
+            other => other,
+        };
+        host.results.iter().map(answer).collect()
     }
 
     fn deny(&mut self, request: &Bag) -> Bag {

@@ -13,6 +13,7 @@ mod monitors;
 mod objects;
 mod outcome;
 mod policy;
+mod scant;
 mod store;
 mod world;
 

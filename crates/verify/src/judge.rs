@@ -25,8 +25,11 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
 
     // A helper with an open obligation in its body is neither proved nor, by itself, at fault.
     let open = sweeps.iter().flat_map(|sweep| sweep.open.iter().map(move |open| (sweep, open)));
+    let partial = sweeps.iter().filter(|sweep| sweep.is_partial);
+    let unexamined = partial.flat_map(|sweep| sweep.conditions.obligations());
     let in_doubt: BTreeSet<_> = open
         .flat_map(|(sweep, open)| [sweep.function, open.obligation.function])
+        .chain(unexamined.map(|(_, obligation)| obligation.function))
         .filter(|&id| !task.annotated.answers_for_all(id))
         .chain(suspects.keys().copied())
         .collect();

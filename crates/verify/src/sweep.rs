@@ -5,7 +5,6 @@ use diagnostics::{Code, Span};
 use effects::{Conditions, Obligation, Step};
 use logic::Term;
 use prover::{Decision, Doubt, Entailment, Line, Model, Prover};
-use smt::Failure;
 use tracing::info_span;
 
 use crate::witness::{self, Place, Witness};
@@ -13,12 +12,17 @@ use crate::{Task, blame, pool};
 
 /// A function with this many open obligations is not examined further.
 const MOST_OPEN: usize = 8;
+/// With more steps than this, a solver may take minutes over a fault that a few runs show.
+const LONG: usize = 150;
+const TRIALS_OF_LONG: usize = 18;
 
 pub(crate) struct Sweep {
     pub function: FunctionId,
     pub conditions: Conditions,
     /// The obligations that were not proved.
     pub open: Vec<Open>,
+    /// Whether some obligations were never examined, for the sake of those that are open.
+    pub is_partial: bool,
     /// If all were proved: the guard and place of each probe that no run gets to.
     pub dead: Vec<(Term, Span)>,
 }
@@ -45,10 +49,18 @@ pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
     conditions
         .steps
         .pop_if(|last| matches!(last, Step::Obligation(it) if it.code == Code::HeapUnbounded));
+    if conditions.steps.len() > LONG && task.annotated.answers_for_all(function) {
+        let all: Vec<_> = conditions.obligations().collect();
+        let open = broken_by_runs(task, function, &all, TRIALS_OF_LONG);
+        if !open.is_empty() {
+            return Sweep { function, dead: Vec::new(), conditions, open, is_partial: true };
+        }
+    }
     let (left, dead) = together(task, &conditions);
     let open =
         if left.is_empty() { Vec::new() } else { singly(task, function, &conditions, &left) };
-    Sweep { function, dead: if open.is_empty() { dead } else { Vec::new() }, conditions, open }
+    let (dead, is_partial) = (if open.is_empty() { dead } else { Vec::new() }, is_enough(&open));
+    Sweep { function, dead, conditions, open, is_partial }
 }
 
 pub(crate) fn entailment(
@@ -88,31 +100,38 @@ fn together(task: &Task, conditions: &Conditions) -> (Vec<usize>, Vec<(Term, Spa
 fn singly(task: &Task, function: FunctionId, conditions: &Conditions, left: &[usize]) -> Vec<Open> {
     let mut left: Vec<_> =
         conditions.obligations().filter(|(at, _)| left.binary_search(at).is_ok()).collect();
-    let own = left.iter().filter(|(_, it)| task.annotated.answers_for(function, it));
-    let places = own.map(|(_, obligation)| Place::of(obligation));
-    let runs = if task.annotated.is_root(function) {
-        witness::at_random(task, function, places)
-    } else {
-        Vec::new()
-    };
-    let mut open = Vec::new();
-    left.retain(|&(at, obligation)| {
-        let run = runs.iter().find(|run| run.place() == Place::of(obligation));
-        open.extend(run.map(|run| Open {
-            at,
-            obligation: obligation.clone(),
-            evidence: Evidence::Run(run.clone().into()),
-        }));
-        run.is_none()
-    });
+    let mut open = broken_by_runs(task, function, &left, witness::FIRST_TRIALS);
+    left.retain(|(at, _)| open.iter().all(|broken| broken.at != *at));
     // Inference finds little to prove a faulty function with, so its gaps say nothing more.
     left.retain(|&(at, obligation)| {
-        runs.is_empty() || !blame::of(task, function, conditions, at, obligation).rests_on_inference
+        open.is_empty() || !blame::of(task, function, conditions, at, obligation).rests_on_inference
     });
     if !left.is_empty() {
         open.extend(pool::reproducibly(|| decide_each(task, conditions, &left)));
     }
     open
+}
+
+fn broken_by_runs(
+    task: &Task,
+    function: FunctionId,
+    among: &[(usize, &Obligation)],
+    trials: usize,
+) -> Vec<Open> {
+    if !task.annotated.is_root(function) {
+        return Vec::new();
+    }
+    let own = among.iter().filter(|(_, it)| task.annotated.answers_for(function, it));
+    let runs = witness::at_random(task, function, own.map(|(_, it)| Place::of(it)), trials);
+    let broken = |&(at, obligation): &(usize, &Obligation)| {
+        let run = runs.iter().find(|run| run.place() == Place::of(obligation))?;
+        Some(Open {
+            at,
+            obligation: obligation.clone(),
+            evidence: Evidence::Run(run.clone().into()),
+        })
+    };
+    among.iter().filter_map(broken).collect()
 }
 
 fn decide_each(task: &Task, conditions: &Conditions, left: &[(usize, &Obligation)]) -> Vec<Open> {
@@ -130,14 +149,15 @@ fn decide_each(task: &Task, conditions: &Conditions, left: &[(usize, &Obligation
             Decision::Refuted(model) => Evidence::Model(model),
             Decision::Undecided(doubt) => Evidence::None(doubt),
         };
-        let is_fatal = matches!(
-            evidence,
-            Evidence::None(Doubt::Solver(Failure::Broken(_) | Failure::OutOfTime))
-        );
         open.push(Open { at, obligation: obligation.clone(), evidence });
-        if is_fatal || open.len() == MOST_OPEN {
+        if is_enough(&open) {
             break;
         }
     }
     open
+}
+
+fn is_enough(open: &[Open]) -> bool {
+    let is_fatal = |open: &Open| matches!(&open.evidence, Evidence::None(it) if it.is_fatal());
+    open.len() >= MOST_OPEN || open.last().is_some_and(is_fatal)
 }

@@ -22,7 +22,7 @@ use crate::{Task, pool};
 /// Enough for a counterexample of thousands of turns, and little for a run that never ends.
 const FUEL: u64 = 20_000;
 /// Random runs before the solver is asked, and after it could not tell.
-const FIRST_TRIALS: usize = 600;
+pub(crate) const FIRST_TRIALS: usize = 600;
 const LAST_TRIALS: usize = 12_000;
 
 /// Inputs on which a function traps, or a lemma is false.
@@ -80,9 +80,10 @@ pub(crate) fn at_random(
     task: &Task,
     root: FunctionId,
     wanted: impl Iterator<Item = Place>,
+    trials: usize,
 ) -> Vec<Witness> {
     let mut hunt = Hunt::new(task, root, wanted.collect());
-    guess::at_random(&mut hunt, FIRST_TRIALS);
+    guess::at_random(&mut hunt, trials);
     hunt.found
 }
 
@@ -132,7 +133,12 @@ pub(crate) fn find(task: &Task, root: FunctionId, suspects: &[Suspect]) -> Vec<W
     if !hunt.wanted.is_empty() && suspects.iter().any(hides_runs) {
         hunt = pool::reproducibly(move || solve::by_unrolling(hunt));
     }
-    if suspects.iter().any(|suspect| matches!(suspect.open.evidence, Evidence::None(_))) {
+    // A broken solver leaves every claim in doubt, and says nothing against any.
+    let is_doubtful = |suspect: &Suspect| match &suspect.open.evidence {
+        Evidence::None(doubt) => !doubt.is_fatal(),
+        Evidence::Run(_) | Evidence::Model(_) => false,
+    };
+    if suspects.iter().any(is_doubtful) {
         guess::at_random(&mut hunt, LAST_TRIALS);
     }
     hunt.found
