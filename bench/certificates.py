@@ -1,22 +1,7 @@
-#!/usr/bin/env python3
-"""Compares verifying a program with certifying it and with checking its certificate.
+"""Verifying a program, beside certifying it and checking its certificate."""
 
-Usage: bench/certificates.py target/release/resverify [PROGRAM.anf ...]
-
-`resverify-check` is taken from beside `resverify`. Programs that are named are measured after the
-generated ones. Each figure is the least of several runs; times are CPU times. Memory is an upper
-bound: a child starts with the peak of this script.
-"""
-
-import argparse
-import os
-import subprocess
-import sys
-import tempfile
-from dataclasses import dataclass
-from pathlib import Path
-
-RUNS = 5
+from growth import counting
+from measure import Bench, copies, duration, head, row, time_and_memory
 
 BOOKING = """
 fn pay_@(c: res, m: mgr) -> (rest: mgr)
@@ -62,69 +47,22 @@ fn total_@(a: int[]) -> (share: int) {
 """
 
 
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    peak_bytes: int
-
-
-def copies(template: str, count: int) -> str:
-    return "".join(template.replace("@", str(n)) for n in range(1, count + 1))
-
-
-def branches(count: int) -> str:
-    steps = "  if wanted() { n = n + 1; }\n" * count
-    host = "extern fn wanted() -> (yes: bool);\n"
-    return f"{host}fn main() {{\n  var n = 0;\n{steps}  assert n <= {count};\n}}\n"
-
-
-def once(command: list[str | Path]) -> Cost:
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{command} exited with {process.returncode}")
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
-
-
-def measure(*command: str | Path) -> Cost:
-    costs = [once(list(command)) for _ in range(RUNS)]
-    return Cost(min(c.seconds for c in costs), min(c.peak_bytes for c in costs))
-
-
-def row(binary: Path, program: Path, certificate: Path) -> list[str]:
-    verify = measure(binary, "check", program)
-    certify = measure(binary, "certify", program, "-o", certificate)
-    check = measure(binary.with_name("resverify-check"), program, certificate)
-    return [
-        program.stem,
-        f"{verify.seconds * 1000:.0f} ms",
-        f"{certify.seconds * 1000:.0f} ms ({certify.seconds / verify.seconds:.1f} times)",
-        f"{check.seconds * 1000:.0f} ms (1/{verify.seconds / check.seconds:.1f})",
-        f"{check.peak_bytes / 1e6:.0f} MB",
-        f"{certificate.stat().st_size / 1e3:.0f} kB",
-    ]
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("programs", type=Path, nargs="*")
-    args = parser.parse_args()
-    generated = {
+def run(bench: Bench) -> None:
+    programs = {
         "25 bookings": copies(BOOKING, 25),
         "25 inferred loops": copies(INFERRED, 25),
-        "100 branches": branches(100),
+        "100 branches": counting(100),
     }
-    print("| program | verify | certify | check | memory of check | certificate |")
-    print("|---|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, text in generated.items():
-            Path(scratch, f"{name}.anf").write_text(text)
-        for program in [*(Path(scratch, f"{name}.anf") for name in generated), *args.programs]:
-            cells = row(args.binary.resolve(), program, Path(scratch, "proof.cert"))
-            print(f"| {' | '.join(cells)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+    checker, certificate = bench.binary.with_name("resverify-check"), bench.folder / "proof.cert"
+    head("program", "verify", "certify", "check", "certificate")
+    for name, text in programs.items():
+        program = bench.write("program.anf", text)
+        verify = bench.measure(bench.binary, "check", program)
+        certify = bench.measure(bench.binary, "certify", program, "-o", certificate)
+        check = bench.measure(checker, program, certificate)
+        size = f"{certificate.stat().st_size / 1e3:.0f} kB"
+        row(name, duration(verify.wall), duration(certify.wall), time_and_memory(check), size)
+        if name == "25 bookings":
+            bench.aim(5 * check.wall <= verify.wall, "checking in 1/5 of the time of verifying")
+            bench.aim(check.megabytes < 50, "checking in 50 MB")
+            bench.aim(certify.wall <= 5 * verify.wall, "certifying in 5 times that of verifying")

@@ -1,27 +1,21 @@
-#!/usr/bin/env python3
-"""Times an edit to one of 1,000 functions in the language server, beside a full check.
+"""An edit to one of 1,000 functions in the language server, beside a full check.
 
-Usage: bench/editor.py target/release/resverify [--edits N] [--file FILE OLD NEW]
-
-Each edit gives one function a clause that it never had, so that function is proved anew. With
---file, it turns the first OLD in FILE into NEW, in which `@` stands for the number of the edit.
-An edit lasts from sending it until its diagnostics arrive. Times are medians. The exit code is 1 if
-an edit takes more than 1/20 of the wall time of `resverify check`. Linux only, for /proc.
+Each edit gives one function a statement that it never had, so that function is proved anew. An edit
+lasts from sending it until its diagnostics arrive.
 """
 
-import argparse
 import json
-import os
 import resource
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-CHECKS = 3
+from measure import Bench, copies, duration, head, row
+
+EDITS = 40
 LEAST_RATIO = 20
 COPIES = 250
 PROGRAM = """
@@ -87,9 +81,9 @@ class Server:
         self.process.stdout.readline()
         return json.loads(self.process.stdout.read(length))
 
-    def verify(self, method: str, params: Any) -> tuple[float, float]:
-        """The wall time and the CPU time until that version is found to verify."""
-        start, used = time.perf_counter(), self.cpu_seconds()
+    def verify(self, method: str, params: Any) -> float:
+        """The time until that version is found to verify."""
+        start = time.perf_counter()
         self.send(method, params)
         while True:
             found = self.receive().get("params", {})
@@ -97,11 +91,7 @@ class Server:
                 break
         if found["diagnostics"]:
             sys.exit(f"it does not verify: {found['diagnostics'][0]}")
-        return time.perf_counter() - start, self.cpu_seconds() - used
-
-    def cpu_seconds(self) -> float:
-        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        return time.perf_counter() - start
 
     def megabytes(self) -> float:
         pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
@@ -113,38 +103,21 @@ class Server:
         self.process.communicate()
 
 
-def check(binary: Path, path: Path) -> tuple[float, float]:
-    start, before = time.perf_counter(), os.times()
-    subprocess.run([str(binary), str(path)], stdout=subprocess.DEVNULL, check=True)
-    wall, after = time.perf_counter() - start, os.times()
-    user = after.children_user - before.children_user
-    return wall, user + after.children_system - before.children_system
-
-
 def position(before: str) -> dict[str, int]:
     """That of the end of `before`."""
     line = before.rsplit("\n", 1)[-1]
     return {"line": before.count("\n"), "character": len(line.encode("utf-16-le")) // 2}
 
 
-def row(name: str, times: list[tuple[float, float]]) -> float:
-    """The clock of CPU time ticks too seldom for a median."""
-    wall = statistics.median(wall for wall, _ in times)
-    cpu = statistics.mean(cpu for _, cpu in times)
-    print(f"| {name} | {wall * 1000:.0f} ms | {cpu * 1000:.0f} ms |")
-    return wall
-
-
-def measure(binary: Path, path: Path, old: str, new: str, count: int) -> float:
-    text = path.read_text(encoding="utf-8")
-    before = text[: text.index(old)]
-    checks = [check(binary, path) for _ in range(CHECKS)]
-
-    server = Server(binary)
+def compare(bench: Bench, text: str, old: str, new: str) -> None:
+    """Turns the first `old` into `new`, in which `@` stands for the number of the edit."""
+    path, before = bench.write("edited.anf", text), text[: text.index(old)]
+    full = bench.measure(bench.binary, "check", path).wall
+    server = Server(bench.binary)
     document = {"uri": path.as_uri(), "languageId": "anf", "version": 0, "text": text}
     opening = server.verify("textDocument/didOpen", {"textDocument": document})
-    edits, sizes = [], []
-    for version in range(1, count + 1):
+    edits, at_first = [], server.megabytes()
+    for version in range(1, EDITS + 1):
         place = {"start": position(before), "end": position(before + old)}
         old = new.replace("@", str(version))
         params = {
@@ -152,32 +125,13 @@ def measure(binary: Path, path: Path, old: str, new: str, count: int) -> float:
             "contentChanges": [{"range": place, "text": old}],
         }
         edits.append(server.verify("textDocument/didChange", params))
-        sizes.append(server.megabytes())
+    memory = f"{at_first:.0f} MB, then {server.megabytes():.0f} MB"
     server.close()
-
-    print("| | wall time | CPU time |\n|---|---|---|")
-    full = row("`resverify check`", checks)
-    row("opening the file", [opening])
-    ratio = full / row("an edit", edits)
-    print(f"\nan edit takes 1/{ratio:.1f} of the full check")
-    marks = sorted({1, (count + 1) // 2, count})
-    print(", ".join(f"{sizes[mark - 1]:.0f} MB after edit {mark}" for mark in marks))
-    return ratio
+    edit = statistics.median(edits)
+    head("full check", "opening the file", "an edit", "ratio", f"before and after {EDITS} edits")
+    row(*map(duration, (full, opening, edit)), f"{full / edit:.0f}", memory)
+    bench.aim(full >= LEAST_RATIO * edit, f"an edit in 1/{LEAST_RATIO} of a full check")
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("--edits", type=int, default=40)
-    parser.add_argument("--file", nargs=3, metavar=("FILE", "OLD", "NEW"))
-    args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        own = Path(folder, "flights.anf")
-        own.write_text("".join(PROGRAM.replace("@", str(n + 1)) for n in range(COPIES)))
-        path, old, new = args.file or (own, OLD, NEW)
-        ratio = measure(args.binary.resolve(), Path(path).resolve(), old, new, args.edits)
-    return int(ratio < LEAST_RATIO)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def run(bench: Bench) -> None:
+    compare(bench, copies(PROGRAM, COPIES), OLD, NEW)

@@ -1,22 +1,10 @@
-#!/usr/bin/env python3
-"""Infers heap bounds for 100 and for 1,000 functions, and for a chain with a bound of 2^40.
+"""Heap bounds for 100 and for 1,000 functions, and for a chain with a bound of 2^40."""
 
-Usage: bench/heap.py target/release/resverify
-
-Each figure is the least CPU time of a few runs on one worker. The exit code is 1 if a bound is
-wrong, or if 1,000 functions take more than 12 times as long as 100.
-"""
-
-import argparse
 import json
-import resource
-import subprocess
 import sys
-import tempfile
-from collections.abc import Callable
-from pathlib import Path
 
-RUNS = 3
+from measure import Bench, duration, head, row
+
 MOST_GROWTH = 12
 HOST = "extern fn coin() -> (b: bool);\n"
 
@@ -71,42 +59,19 @@ def chain(count: int) -> tuple[str, int]:
     return f"{functions}fn f{count}() {{ malloc(); }}\nfn main() {{ f0(); }}\n", 1 << count
 
 
-def cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def seconds(bench: Bench, text: str, bound: int) -> float:
+    cost = bench.verify("heap.anf", text, "--format", "json")
+    items = json.loads(cost.output)["files"][0]["items"]
+    found = [item.get("heap_bound") for item in items if item["name"] == "main"]
+    if found != [bound]:
+        sys.exit(f"expected the bound {bound}, found {found}")
+    return cost.wall
 
 
-def measure(binary: Path, text: str, bound: int) -> float:
-    times = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "program.anf")
-        path.write_text(text)
-        for _ in range(RUNS):
-            before = cpu_seconds()
-            command = [str(binary), "--format", "json", "--jobs", "1", str(path)]
-            done = subprocess.run(command, capture_output=True, text=True, check=False)
-            times.append(cpu_seconds() - before)
-            items = json.loads(done.stdout)["files"][0]["items"]
-            found = [item.get("heap_bound") for item in items if item["name"] == "main"]
-            if done.returncode != 0 or found != [bound]:
-                sys.exit(f"expected the bound {bound}, found {found}")
-    return min(times)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    binary = parser.parse_args().binary.resolve()
-    shapes: list[Callable[[int], tuple[str, int]]] = [deep, tree, ring]
-    growths = []
-    print("| calls | 100 functions | 1,000 functions | ratio |\n|---|---|---|---|")
-    for shape in shapes:
-        small, large = (measure(binary, *shape(count)) for count in (100, 1000))
-        growths.append(large / small)
-        print(f"| {shape.__name__} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |")
-    print(f"\nchain of 40, bound 2^40: {measure(binary, *chain(40)):.2f} s")
-    return int(max(growths) > MOST_GROWTH)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def run(bench: Bench) -> None:
+    head("calls", "100 functions", "1,000 functions", "ratio")
+    for name, shape in {"one deep chain": deep, "a tree": tree, "one cycle": ring}.items():
+        small, large = (seconds(bench, *shape(count)) for count in (100, 1000))
+        row(name, duration(small), duration(large), f"{large / small:.1f}")
+        bench.aim(large <= MOST_GROWTH * small, f"linear growth of heap bounds for {name}")
+    print(f"\nA chain of 40, with the bound 2^40: {duration(seconds(bench, *chain(40)))}")

@@ -1,22 +1,13 @@
-#!/usr/bin/env python3
-"""Checks a program of 1,000 functions and 200 scopes, and one a tenth its size.
-
-Usage: bench/protocols.py target/release/resverify
+"""A program of 1,000 functions and 200 scopes, and one a tenth its size.
 
 Each scope has five functions: a loop, a recursion, and a pair of tests that must agree. In the
 `plain` workload both are `true`, in `flags` one flag, and in `solver` two comparisons that mean the
-same. Times are CPU seconds with one job, the least of several runs.
+same.
 """
 
-import argparse
-import resource
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+from measure import Bench, duration, head, row
 
-RUNS = 5
-MOST_RATIO = 12
+MOST_GROWTH = 12
 PRELUDE = """
 extern fn coin() -> (b: bool);
 class Db {
@@ -64,35 +55,9 @@ def program(scopes: int, tests: tuple[str, str]) -> str:
     return f"{PRELUDE}{units}\nfn main(size: int) {{\n{calls}}}\n"
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def seconds(binary: Path, path: Path) -> float:
-    before = children_seconds()
-    subprocess.run([binary, "check", "--jobs", "1", path], check=True, capture_output=True)
-    return children_seconds() - before
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    binary = parser.parse_args().binary.resolve()
-    print(f"{'workload':<10}{'100 functions':>15}{'1,000 functions':>17}{'ratio':>7}")
-    worst = 0.0
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "program.anf")
-        for name, tests in WORKLOADS.items():
-            times = []
-            for scopes in (20, 200):
-                path.write_text(program(scopes, tests), encoding="utf-8")
-                times.append(min(seconds(binary, path) for _ in range(RUNS)))
-            small, large = times
-            worst = max(worst, large / small)
-            print(f"{name:<10}{small:>13.3f} s{large:>15.3f} s{large / small:>7.1f}")
-    return int(worst > MOST_RATIO)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def run(bench: Bench) -> None:
+    head("tests", "100 functions", "1,000 functions", "ratio")
+    for name, tests in WORKLOADS.items():
+        small, large = (bench.verify("scopes.anf", program(n, tests)).wall for n in (20, 200))
+        row(name, duration(small), duration(large), f"{large / small:.1f}")
+        bench.aim(large <= MOST_GROWTH * small, f"linear growth of protocols, {name}")

@@ -1,14 +1,11 @@
-#!/usr/bin/env python3
-"""Times the `.shape` prover and matcher. Usage: shapes.py target/release/resverify"""
+"""The `.shape` prover on growing lemmas, and the matcher on growing lists."""
 
 import json
 import random
-import subprocess
+import statistics
 import sys
-import tempfile
-import time
-from collections import Counter
-from pathlib import Path
+
+from measure import Bench, duration, head, row, time_and_memory
 
 SIGNATURE = """
 list {
@@ -35,16 +32,14 @@ list main(int $n) {
 LEMMAS = 50
 
 
-def timed(*command: object) -> tuple[float, str]:
-    start = time.perf_counter()
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
-    return time.perf_counter() - start, done.stdout
-
-
 def segment_lemma(size: int, rng: random.Random) -> str:
     """Cells and segments along a random graph, and a goal that joins paths of them."""
-    successor = {at: rng.choice([to for to in range(1, size + 1) if to != at]) for at in range(1, size + 1)}
-    left = [f"upto X{at} X{to}" if rng.random() < 0.3 else f"item X{at} (0, X{to})" for at, to in successor.items()]
+    places = range(1, size + 1)
+    successor = {at: rng.choice([to for to in places if to != at]) for at in places}
+    left = [
+        f"upto X{at} X{to}" if rng.random() < 0.3 else f"item X{at} (0, X{to})"
+        for at, to in successor.items()
+    ]
     goal = []
     while successor:
         start = rng.choice(list(successor))
@@ -55,31 +50,21 @@ def segment_lemma(size: int, rng: random.Random) -> str:
     return f"lemma joined: {', '.join(left)} |- {', '.join(goal)}."
 
 
-def main() -> None:
-    binary = Path(sys.argv[1]).resolve()
-    with tempfile.TemporaryDirectory() as folder:
-        program = Path(folder, "bench.shape")
-        for size in (10, 20, 40):
-            rng, times, verdicts = random.Random(size), [], Counter[str]()
-            for _ in range(LEMMAS):
-                program.write_text(SIGNATURE + segment_lemma(size, rng), encoding="utf-8")
-                seconds, report = timed(binary, "check", program, "--format", "json")
-                times.append(seconds)
-                verdicts[json.loads(report)["verdict"]] += 1
-            median, worst = sorted(times)[LEMMAS // 2], max(times)
-            print(f"{LEMMAS} segment lemmas of {size} atoms: median {median:.3f} s, worst {worst:.3f} s, {dict(verdicts)}")
+def run(bench: Bench) -> None:
+    head("atoms in each of 50 list-segment lemmas", "median", "worst", "undecided")
+    for size in (10, 20, 40):
+        rng, costs = random.Random(size), []
+        for _ in range(LEMMAS):
+            program = bench.write("lemma.shape", SIGNATURE + segment_lemma(size, rng))
+            costs.append(bench.once(bench.binary, "--format", "json", program, may_fail=True))
+        times = [cost.wall for cost in costs]
+        undecided = sum(json.loads(cost.output)["verdict"] == "unknown" for cost in costs)
+        row(size, duration(statistics.median(times)), duration(max(times)), undecided)
 
-        program.write_text(SIGNATURE + COUNTING, encoding="utf-8")
-        for length in (250_000, 500_000, 1_000_000):
-            seconds, output = timed(binary, "run", program, "--args", [length])
-            if output.strip() != str(length):
-                sys.exit(f"the list of {length} cells was counted as {output!r}")
-            print(f"build and match a list of {length:,} cells: {seconds:.2f} s")
-
-    for example in sorted((Path(__file__).parent.parent / "examples" / "shapes").glob("*.shape")):
-        seconds, report = timed(binary, "check", example, "--format", "json")
-        print(f"{example.name}: {json.loads(report)['verdict']} in {seconds:.3f} s")
-
-
-if __name__ == "__main__":
-    main()
+    head("cells of a list that is built and matched", "cost")
+    program = bench.write("list.shape", SIGNATURE + COUNTING)
+    for length in (100_000, 1_000_000):
+        cost = bench.measure(bench.binary, "run", program, "--args", [length])
+        if cost.output.strip() != str(length):
+            sys.exit(f"the list of {length} cells was counted as {cost.output!r}")
+        row(f"{length:,}", time_and_memory(cost))

@@ -1,23 +1,14 @@
-#!/usr/bin/env python3
-"""Checks `.shy` programs of over a million states, and their Promela twins with Spin.
-
-Usage: bench/temporal.py target/release/resverify
+"""`.shy` programs of growing size, and their Promela twins with Spin.
 
 Both programs of a pair come from one description, statement for statement. Every object is held by
-a global of its own, so Spin needs no allocator and both tools see the same states. Spin's time
-includes generating and compiling its verifier. Needs `spin` and `gcc`.
+a global of its own, so Spin needs no allocator and both tools see the same states.
 """
 
-import argparse
-import os
 import re
-import shutil
-import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
-from pathlib import Path
+
+from measure import Bench, Cost, duration, head, row, time_and_memory
 
 
 @dataclass(frozen=True)
@@ -31,14 +22,6 @@ class Workload:
     claim: str
 
 
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    cpu_seconds: float
-    peak_bytes: int
-    output: str
-
-
 VARIABLES = ["head", "tail", "mark", "x", "y"]
 TAKE = "x := head; head := head.next"
 SHUFFLE = [
@@ -49,6 +32,7 @@ SHUFFLE = [
 ]
 REWIRE = ["x := x.next", "x := head", "y := x", "x.next := y", *(f"y := o{n}" for n in range(2, 7))]
 WORKLOADS = [
+    Workload("queue, safety", 6, SHUFFLE, "G {next*.nil}", "[] acyclic"),
     Workload("queue, safety", 8, SHUFFLE, "G {next*.nil}", "[] acyclic"),
     Workload("queue, liveness", 8, SHUFFLE, "G F {!x}", "[] <> (x == 0)"),
     Workload("rewiring, safety", 6, REWIRE, "G ({!y} || !{!head})", "[] (y == 0 || head != 0)"),
@@ -98,19 +82,6 @@ def promela(work: Workload) -> str:
     )
 
 
-def measure(command: list[str], folder: Path) -> Cost:
-    start = time.perf_counter()
-    with subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"`{' '.join(command)}` failed:\n{output}")
-    seconds = time.perf_counter() - start
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024, output)
-
-
 def find(pattern: str, cost: Cost) -> int:
     found = re.search(pattern, cost.output)
     if not found:
@@ -118,47 +89,24 @@ def find(pattern: str, cost: Cost) -> int:
     return int(found[1])
 
 
-def report(tool: str, states: int, costs: list[Cost]) -> None:
-    seconds = sum(cost.seconds for cost in costs)
-    cpu_seconds = sum(cost.cpu_seconds for cost in costs)
-    print(
-        f"  {tool:<18}{states:>10,} states {seconds:6.2f} s ({cpu_seconds:5.2f} s CPU)"
-        f"{states / seconds:>11,.0f} states/s {costs[-1].peak_bytes / states:5.0f} bytes/state"
-    )
-
-
-def compare(binary: Path, work: Workload, folder: Path) -> None:
-    (folder / "model.shy").write_text(shy(work), encoding="utf-8")
-    (folder / "model.pml").write_text(promela(work), encoding="utf-8")
-    print(work.name)
-    ours = measure([str(binary), "check", "-v", "--color", "never", "model.shy"], folder)
-    states = find(r"states=(\d+)", ours)
-    report("resverify", states, [ours])
+def compare(bench: Bench, work: Workload) -> None:
+    ours = bench.verify("model.shy", shy(work), "-v", "--color", "never")
+    bench.write("model.pml", promela(work))
     is_liveness = "<>" in work.claim
     commands = [
         ["spin", "-a", "model.pml"],
         ["gcc", "-O2", *([] if is_liveness else ["-DSAFETY"]), "-w", "-o", "pan", "pan.c"],
         ["./pan", *(["-a"] if is_liveness else []), "-n", "-m3000000"],
     ]
-    theirs = [measure(command, folder) for command in commands]
+    theirs = [bench.measure(*command) for command in commands]
     if find(r"errors: (\d+)", theirs[-1]) or "too small" in theirs[-1].output:
         sys.exit(f"Spin did not verify the twin:\n{theirs[-1].output}")
-    report("spin", states, theirs)
-    report("spin, search only", states, theirs[-1:])
-    stored = find(r"(\d+) states, stored", theirs[-1])
-    print(f"  Spin stored {stored:,} states, counting those of its claim")
+    states = find(r"states=(\d+)", ours)
+    whole = duration(sum(cost.wall for cost in theirs))
+    row(work.name, f"{states:,}", time_and_memory(ours), whole, time_and_memory(theirs[-1]))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Compares the `.shy` checker with Spin.")
-    parser.add_argument("binary", type=Path, help="a release build of resverify")
-    binary = parser.parse_args().binary.resolve()
-    if not (shutil.which("spin") and shutil.which("gcc")):
-        sys.exit("this needs `spin` and `gcc` on the path")
-    with tempfile.TemporaryDirectory() as folder:
-        for work in WORKLOADS:
-            compare(binary, work, Path(folder))
-
-
-if __name__ == "__main__":
-    main()
+def run(bench: Bench) -> None:
+    head("workload", "states", "resverify", "Spin, with compiling", "its search alone")
+    for work in WORKLOADS:
+        compare(bench, work)
