@@ -17,10 +17,12 @@ pub fn compile(sources: &mut Sources, file: FileId) -> Result<Program, Vec<Diagn
     let program = info_span!("check and lower").in_scope(|| {
         let declarations = Declarations::of(&tree, &mut errors);
         let (mut builder, mut misuses) = (lower::Builder::new(&declarations), Vec::new());
+        let mut work = 0;
         // Only well-typed items go on, so a type error never shows up as a dropped manager too.
         check::items(&tree, &declarations, &mut errors, |item, findings| {
             let function = builder.add(item, findings, &mut misuses);
-            misuses.extend(function.into_iter().flat_map(linear::check));
+            misuses.extend(function.into_iter().flat_map(|it| linear::check(it, &mut work)));
+            misuses.truncate(limits::ERRORS);
         });
         errors.append(&mut misuses);
         builder.finish()

@@ -46,8 +46,8 @@ impl Gatherer<'_> {
                 Ok(imported) => self.visit(imported),
                 Err(error) => self.refuse(import, *error),
             }
-            if self.whole.size > limits::TOKENS && !self.is_past_a_limit() {
-                self.errors.push(limits::exceeded(import.span, limits::TOKENS, limits::TOKENS_ARE));
+            if self.whole.size > limits::TOKENS.most && !self.is_past_a_limit() {
+                self.errors.push(limits::TOKENS.exceeded(import.span));
             }
         }
         self.chain.pop();
@@ -84,9 +84,7 @@ impl Gatherer<'_> {
             let hint = "remove this import: the files of a program share one namespace anyway";
             return Err(Diagnostic::new(Code::Name, *span, message).hint(hint).into());
         }
-        if self.chain.len() > limits::IMPORTS {
-            return Err(limits::exceeded(*span, limits::IMPORTS, "imports in a chain").into());
-        }
+        limits::IMPORTS.check(self.chain.len(), *span)?;
         Ok(file)
     }
 }

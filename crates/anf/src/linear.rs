@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use diagnostics::{Code, Diagnostic, Span};
 use logic::Var;
+use parser::limits::{ERRORS, HELD_MANAGERS};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Atom, Block, ExitKind, Function, Statement, StatementKind, Type};
@@ -11,9 +12,11 @@ use crate::{Atom, Block, ExitKind, Function, Statement, StatementKind, Type};
 /// The managers that a path holds, by [`Var::id`].
 type Held = BTreeSet<usize>;
 
-pub fn check(function: &Function) -> Vec<Diagnostic> {
+/// `work` counts towards [`HELD_MANAGERS`], over all the functions of a program.
+pub fn check(function: &Function, work: &mut usize) -> Vec<Diagnostic> {
     let mut checker = Checker {
         function,
+        work,
         moved_at: FxHashMap::default(),
         reported: FxHashSet::default(),
         errors: Vec::new(),
@@ -37,6 +40,7 @@ struct Frame {
 
 struct Checker<'a> {
     function: &'a Function,
+    work: &'a mut usize,
     /// Where each manager was last seen to move.
     moved_at: FxHashMap<usize, Span>,
     /// One fault of a manager causes others, so each is reported once.
@@ -46,6 +50,9 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn block(&mut self, block: &Block, mut held: Held, frame: &mut Frame) {
+        if !self.can_afford(held.len().max(frame.outer.len()), block.exit.span) {
+            return;
+        }
         for statement in &block.statements {
             // No path leads past a join or loop that nothing leaves.
             let Some(after) = self.statement(statement, held) else { return };
@@ -107,6 +114,16 @@ impl Checker<'_> {
         frame.left.map(|(held, _)| held)
     }
 
+    /// Reports the limit where it is first passed.
+    fn can_afford(&mut self, managers: usize, span: Span) -> bool {
+        if *self.work > HELD_MANAGERS.most {
+            return false;
+        }
+        *self.work += managers;
+        let within = HELD_MANAGERS.check(*self.work, span);
+        within.map_err(|error| self.errors.push(error.in_item(&self.function.name))).is_ok()
+    }
+
     fn is_manager(&self, var: Var) -> bool {
         self.function.local(var).ty == Type::Manager
     }
@@ -151,7 +168,7 @@ impl Checker<'_> {
     }
 
     fn report(&mut self, id: usize, span: Span, fault: &str, label: (Span, &str), hint: &str) {
-        if self.reported.insert(id) {
+        if self.errors.len() < ERRORS && self.reported.insert(id) {
             let subject = match &self.function.locals[id].name {
                 Some(name) => format!("the manager `{name}`"),
                 None => "this manager".into(),

@@ -2,7 +2,7 @@
 
 use diagnostics::{Code, Diagnostic, Span};
 use logic::{Term, Var};
-use parser::limits;
+use parser::limits::Limit;
 use rustc_hash::FxHashSet;
 
 use crate::*;
@@ -97,7 +97,8 @@ impl Pair<'_> {
             }
             Err(Escape::TooLarge) => {
                 let what = "steps to compare this protocol with the inherited one";
-                return Some(limits::exceeded(span, Automaton::MOST_WORK, what));
+                let hint = "use smaller counts, or write the two alike";
+                return Some(Limit::new(Automaton::MOST_WORK, what, hint).exceeded(span));
             }
         };
         Some(self.fault(span, &fault(word)))

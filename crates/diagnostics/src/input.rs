@@ -11,7 +11,11 @@ use crate::{Code, Diagnostic, FileId, Source, Sources, Span};
 /// The name under which standard input is reported.
 pub const STANDARD_INPUT: &str = "<stdin>";
 
+/// All the files of a program together.
 const LARGEST_FILE: u64 = 64 << 20;
+/// The parsers of JSON and TOML take a hundred times the memory of their text.
+const LARGEST_DATA: usize = 8 << 20;
+const SPLIT: &str = "split it into programs that are checked apart";
 
 type Loaded = Result<FileId, Box<Diagnostic>>;
 
@@ -29,6 +33,19 @@ impl Sources {
     /// Reads and decodes a file, as [`Sources::read`] does.
     pub fn load(&mut self, path: &Path) -> Loaded {
         self.open(&path.display().to_string(), real_path(path), || File::open(path))
+    }
+
+    /// Reads and decodes a policy or a host's answers.
+    pub fn load_data(&mut self, path: &Path) -> Loaded {
+        let too_large = || {
+            let message = format!("`{}` is larger than {} MiB", path.display(), LARGEST_DATA >> 20);
+            Diagnostic::unplaced(Code::Limit, message).hint("list only what this run needs").into()
+        };
+        match self.load(path) {
+            Ok(file) if self[file].text().len() > LARGEST_DATA => Err(too_large()),
+            Err(error) if error.code == Code::Limit => Err(too_large()),
+            loaded => loaded,
+        }
     }
 
     /// The file at `path`, seen from the folder where `importer` really lies. It is loaded only
@@ -51,7 +68,7 @@ impl Sources {
         if self.size as u64 > LARGEST_FILE {
             let message =
                 format!("with `{name}` the program is larger than {} MiB", LARGEST_FILE >> 20);
-            return Err(Diagnostic::unplaced(Code::Limit, message).into());
+            return Err(Diagnostic::unplaced(Code::Limit, message).hint(SPLIT).into());
         }
         Ok(file)
     }
@@ -78,7 +95,7 @@ impl Sources {
         if bytes.len() as u64 > LARGEST_FILE {
             self.missing.extend(real_path);
             let message = format!("`{name}` is larger than {} MiB", LARGEST_FILE >> 20);
-            return Err(Diagnostic::unplaced(Code::Limit, message).into());
+            return Err(Diagnostic::unplaced(Code::Limit, message).hint(SPLIT).into());
         }
         let is_toml = Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
         let notation = if is_toml { Notation::Toml } else { Notation::Slashes };

@@ -5,6 +5,7 @@ mod diagnostic;
 mod encoding;
 mod escape;
 mod input;
+mod json_input;
 mod output;
 pub mod render;
 mod report;

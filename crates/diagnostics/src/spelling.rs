@@ -4,10 +4,13 @@
 pub fn closest<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
     /// Comparing takes quadratic time, and no one types a longer name.
     const LONGEST: usize = 80;
+    /// Steps of comparing, which is enough for some 10,000 ordinary names of about the same length.
+    const WORK: usize = 4_000_000;
     let (length, lowercase) = (name.chars().count(), name.to_lowercase());
     let allowed = (length / 3).max(1);
     let (distance, closest) = (known.into_iter())
         .filter(|known| name.len() <= LONGEST && known.len().abs_diff(name.len()) <= 2 * allowed)
+        .take(WORK / (length * length + 256))
         .map(|known| (strsim::osa_distance(&lowercase, &known.to_lowercase()), known))
         .min()?;
     (distance <= allowed && distance < length).then_some(closest)

@@ -3,7 +3,7 @@
 use diagnostics::typography::{closes, comment_length, is_blank, plain_quote};
 use diagnostics::{Code, Diagnostic, FileId, Span};
 
-use crate::limits;
+use crate::limits::{self, Limit};
 
 const PRIMES: [char; 3] = ['\'', '′', '’'];
 
@@ -100,8 +100,8 @@ impl<'s> Scanner<'s> {
             _ => {}
         }
         self.tokens += 1;
-        self.within(self.tokens, limits::TOKENS, limits::TOKENS_ARE)?;
-        self.within(self.open_brackets, limits::BRACKETS, "brackets are open at once")?;
+        self.within(self.tokens, limits::TOKENS)?;
+        self.within(self.open_brackets, limits::BRACKETS)?;
         Ok(self.span())
     }
 
@@ -150,8 +150,8 @@ impl<'s> Scanner<'s> {
     }
 
     #[inline]
-    fn within(&self, amount: usize, limit: usize, what: &str) -> WithinLimits {
-        if amount > limit { Err(limits::exceeded(self.span(), limit, what).into()) } else { Ok(()) }
+    fn within(&self, amount: usize, limit: Limit) -> WithinLimits {
+        limit.check(amount, self.span())
     }
 
     fn error(&mut self, span: Span, message: impl Into<String>, hint: &str) {
@@ -177,15 +177,15 @@ impl<'s> Scanner<'s> {
         self.at += self.bytes().iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
         self.take_while(continues);
         let word = self.taken();
-        if word.len() > limits::NAME_LENGTH {
-            self.within(word.chars().count(), limits::NAME_LENGTH, "characters in a name")?;
+        if word.len() > limits::NAME_LENGTH.most {
+            self.within(word.chars().count(), limits::NAME_LENGTH)?;
         }
         Ok(word)
     }
 
     pub fn digits(&mut self) -> WithinLimits {
         let digits = self.take_while(|c| c.is_ascii_digit() || c == '_');
-        self.within(digits.len(), limits::DIGITS, "digits in a number")
+        self.within(digits.len(), limits::DIGITS)
     }
 
     /// Whether the digits that were taken stand alone. If not, takes and reports the whole word.
@@ -219,7 +219,7 @@ impl<'s> Scanner<'s> {
                 }
             } else if self.rest().starts_with(|c| closes(opening, c)) {
                 self.take_char();
-                self.within(value.len(), limits::STRING_BYTES, "bytes in a string")?;
+                self.within(value.len(), limits::STRING_BYTES)?;
                 return Ok(Some(value));
             } else {
                 let hint = if value.contains(['“', '”']) {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anf::{Body, CallGraph, Function, FunctionId, Program};
-use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Span, did_you_mean};
+use diagnostics::{Code, Diagnostic, Source, Sources, did_you_mean};
 use logic::{Bag, Value};
 use runtime::{Policy, Quotas, Script, json};
 use serde_json::Value as Json;
@@ -91,7 +91,7 @@ fn add_answers(
 ) -> Result<()> {
     let json = match host.to_str().filter(|text| text.trim_start().starts_with('{')) {
         Some(text) => inline_json("--host", text, sources)?,
-        None => parse_json(sources.load(host)?, sources)?,
+        None => sources.load_data(host).and_then(|file| sources.json(file))?,
     };
     let misshapen = || {
         Diagnostic::unplaced(Code::Type, "`--host` takes an object of arrays")
@@ -137,7 +137,7 @@ fn policy(name: &Path, sources: &mut Sources) -> Result<Policy> {
         Some("deny") => Policy::Deny,
         Some("ask") => Policy::Ask,
         _ => {
-            let file = sources.load(name).map_err(|mut fault| {
+            let file = sources.load_data(name).map_err(|mut fault| {
                 let choices = "a policy is `grant`, `deny`, `ask` or a TOML file of quotas";
                 fault.hint.get_or_insert(choices.into());
                 fault
@@ -148,18 +148,6 @@ fn policy(name: &Path, sources: &mut Sources) -> Result<Policy> {
 }
 
 fn inline_json(flag: &str, text: &str, sources: &mut Sources) -> Result<Json> {
-    parse_json(sources.add(Source::new(format!("<{flag}>"), text)), sources)
-}
-
-fn parse_json(file: FileId, sources: &Sources) -> Result<Json> {
-    let text = sources[file].text();
-    serde_json::from_str(text).map_err(|error| {
-        let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-        let offset = text.floor_char_boundary(offset);
-        let reason = error.to_string();
-        let reason = reason.split(" at line ").next().unwrap_or_default();
-        let span = Span::new(file, offset..offset);
-        Diagnostic::new(Code::Syntax, span, format!("this is not JSON: {reason}")).into()
-    })
+    let file = sources.add(Source::new(format!("<{flag}>"), text));
+    sources.json(file)
 }

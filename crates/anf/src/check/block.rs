@@ -7,7 +7,7 @@ use parser::anf::ast::{
 
 use super::names::repeats;
 use super::types::Ty;
-use super::{Checker, Kind, counted};
+use super::{Checker, Kind, counted, size};
 use crate::Type;
 use crate::signature::INT;
 
@@ -33,6 +33,7 @@ impl<'a> Checker<'a, '_> {
     fn statement(&mut self, statement: &'a Statement) -> bool {
         let span = statement.span;
         match &statement.kind {
+            _ if self.is_too_large() => {}
             StatementKind::Let { mutable, binders, value } => {
                 self.declare(*mutable, binders, value)
             }
@@ -40,33 +41,50 @@ impl<'a> Checker<'a, '_> {
             StatementKind::Store { target, value } => self.store(target, value),
             StatementKind::Scope { call, body } => {
                 self.method(call, true, span);
-                return self.block(body);
+                return self.region(body, call.args.len());
             }
             StatementKind::Const { pointer, body } => {
                 self.expect(pointer, Type::Pointer.into());
-                return self.block(body);
+                return self.region(body, 0);
             }
             StatementKind::Expr(expr) => _ = self.all_values(expr),
             StatementKind::Assert(formula) => self.formula(formula),
             StatementKind::Return(value) => {
+                self.grow_by_exit(span);
                 self.finish(value.as_ref(), span);
                 return false;
             }
-            StatementKind::If { test, then, otherwise } => {
-                self.condition(test);
-                return self.noting_assignments(span, |this| this.branch(test, then, otherwise));
+            StatementKind::If { .. } => {
+                let ways = 1 + std::iter::successors(Some(statement), |it| else_if(it)).count();
+                return self.noting_assignments(span, ways, |this| this.branch(statement));
             }
             StatementKind::Loop { head, invariants, body } => {
-                return self.noting_assignments(span, |this| this.repeat(head, invariants, body));
+                if head.is_endless() {
+                    self.grow_by_exit(span);
+                }
+                return self
+                    .noting_assignments(span, 2, |this| this.repeat(head, invariants, body));
             }
         }
         true
     }
 
-    fn branch(&mut self, test: &'a Expr, then: &'a Block, otherwise: &'a Option<Block>) -> bool {
+    /// The body of a scope or a `const` block.
+    fn region(&mut self, body: &'a Block, arguments: usize) -> bool {
+        self.endings += size::ending(arguments);
+        let goes_on = self.block(body);
+        self.endings -= size::ending(arguments);
+        goes_on
+    }
+
+    fn branch(&mut self, statement: &'a Statement) -> bool {
+        let StatementKind::If { test, then, otherwise } = &statement.kind else { return true };
+        self.condition(test);
         let if_true = self.knowing(test, true, |this| this.block(then));
-        let if_false =
-            self.knowing(test, false, |this| otherwise.as_ref().is_none_or(|it| this.block(it)));
+        let if_false = self.knowing(test, false, |this| match else_if(statement) {
+            Some(next) => this.branch(next),
+            None => otherwise.as_ref().is_none_or(|it| this.block(it)),
+        });
         if if_true != if_false {
             self.narrow(test, if_true);
         }
@@ -76,6 +94,7 @@ impl<'a> Checker<'a, '_> {
     fn declare(&mut self, mutable: bool, binders: &'a [Binder], value: &'a Expr) {
         repeats(binders.iter().map(|binder| &binder.name)).into_iter().for_each(|e| self.report(e));
         let found = self.values(value, binders.len());
+        self.grow(binders.len(), value.span);
         for (at, (binder, found)) in binders.iter().zip(found).enumerate() {
             let ty = self.annotated(binder, found, place(value, at));
             let (ty, kind) = if mutable { (ty.widened(), Kind::Var) } else { (ty, Kind::Let) };
@@ -90,6 +109,7 @@ impl<'a> Checker<'a, '_> {
             self.report(error);
         }
         let found = self.values(value, targets.len());
+        self.grow(targets.len(), value.span);
         for (at, (target, found)) in targets.iter().zip(found).enumerate() {
             let wanted = self.assignable(target);
             self.agree(found, wanted, place(value, at));
@@ -165,18 +185,38 @@ impl<'a> Checker<'a, '_> {
         !head.is_endless()
     }
 
-    /// Records which outer variables the statement with this `head` assigns.
-    fn noting_assignments(&mut self, head: Span, check: impl FnOnce(&mut Self) -> bool) -> bool {
+    /// Records which outer variables the statement with this `head` assigns, and hands on along
+    /// each of its `ways`.
+    fn noting_assignments(
+        &mut self,
+        head: Span,
+        ways: usize,
+        check: impl FnOnce(&mut Self) -> bool,
+    ) -> bool {
         let earlier = self.assignments.len();
         let goes_on = check(self);
+        if self.is_too_large() {
+            return goes_on;
+        }
         let mut inside = self.assignments.split_off(earlier);
         inside.retain(|&at| at < self.scope.mark());
         inside.sort_unstable();
         inside.dedup();
-        self.findings.assigned.insert(head, inside.iter().map(|&at| self.scope.name(at)).collect());
+        let names: Vec<_> = inside.iter().map(|&at| self.scope.name(at)).collect();
+        self.grow(ways * (2 + names.iter().copied().map(size::variable).sum::<usize>()), head);
+        self.findings.assigned.insert(head, names);
         self.assignments.extend(inside);
         goes_on
     }
+}
+
+/// The `if` that is all of the `else` of this one. Lowering takes such a chain as one statement.
+fn else_if(statement: &Statement) -> Option<&Statement> {
+    let StatementKind::If { otherwise: Some(block), .. } = &statement.kind else { return None };
+    let [next @ Statement { kind: StatementKind::If { .. }, .. }] = &block.statements[..] else {
+        return None;
+    };
+    Some(next)
 }
 
 /// The place of one of the values that `expr` gives.

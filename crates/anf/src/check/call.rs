@@ -21,6 +21,9 @@ impl<'a> Checker<'a, '_> {
                 None
             }
         };
+        if !self.in_formula {
+            self.grow(1 + results.as_ref().map_or(0, Vec::len), span);
+        }
         if results.is_none() {
             args.iter().for_each(|arg| _ = self.value(arg));
         }

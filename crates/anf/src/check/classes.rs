@@ -1,9 +1,9 @@
 //! What classes declare: their bases, fields and methods, and which methods override which.
 
-use diagnostics::{Code, Diagnostic, Span, did_you_mean};
+use diagnostics::{Code, Diagnostic, Span};
 use parser::anf::ast::{self, Item, MemberKind, Name, Param};
 use parser::limits;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::{Declarations, Routine, named_type, no_manager};
 use super::names::{defined_twice, repeats};
@@ -13,6 +13,7 @@ use crate::*;
 /// What one class declares itself. Its constructor is the method `new`.
 #[derive(Default)]
 pub struct Members<'a> {
+    pub effects: FxHashSet<Effect>,
     pub fields: FxHashMap<&'a str, (FieldId, Span)>,
     pub methods: FxHashMap<&'a str, FunctionId>,
 }
@@ -33,15 +34,17 @@ impl<'a> Declarations<'a> {
                 _ => &[],
             });
             errors.extend(repeats(names.clone()));
-            let effects = names.map(|it| Effect(self.effects.insert_full(&it.text).0)).collect();
+            let effects: Vec<_> =
+                names.map(|it| Effect(self.effects.insert_full(&it.text).0)).collect();
             self.class_names.entry(&name.text).or_insert(ClassId(self.classes.len()));
+            self.members
+                .push(Members { effects: effects.iter().copied().collect(), ..Members::default() });
             self.classes.push(Class {
                 name: name.text.to_string(),
                 span: name.span,
                 base: None,
                 effects,
             });
-            self.members.push(Members::default());
         }
         let mut bases = Vec::new();
         for class in &written {
@@ -50,14 +53,13 @@ impl<'a> Declarations<'a> {
         }
         for (at, class) in self.classes.iter_mut().enumerate() {
             let above = || std::iter::successors(bases[at], |base| bases[base.0]);
-            if above().take(limits::INHERITANCE).any(|base| base.0 == at) {
+            if above().take(limits::INHERITANCE.most).any(|base| base.0 == at) {
                 let message = format!("`{}` inherits from itself", class.name);
                 errors.push(Diagnostic::new(Code::Type, class.span, message));
-            } else if above().nth(limits::INHERITANCE - 1).is_none() {
+            } else if above().nth(limits::INHERITANCE.most - 1).is_none() {
                 class.base = bases[at];
             } else if errors.is_empty() {
-                let what = "classes in one line of descent";
-                errors.push(limits::exceeded(class.span, limits::INHERITANCE, what));
+                errors.push(limits::INHERITANCE.exceeded(class.span));
             }
         }
     }
@@ -66,7 +68,7 @@ impl<'a> Declarations<'a> {
         self.class_names.get(&*name.text).copied().ok_or_else(|| {
             let error =
                 Diagnostic::new(Code::Name, name.span, format!("unknown class `{}`", name.text));
-            let hint = did_you_mean(&name.text, self.class_names.keys().copied());
+            let hint = self.suggest(&name.text, self.class_names.keys().copied());
             Diagnostic { hint, ..error }.into()
         })
     }

@@ -4,7 +4,7 @@ use diagnostics::{Code, Diagnostic, Span};
 use parser::anf::ast::{Binder, Bound, Core, ExitKind, Expr, ExprKind, Jump, Step};
 
 use super::types::Ty;
-use super::{Checker, Kind, counted};
+use super::{Checker, Kind, counted, size};
 use crate::Builtin;
 
 /// A join or a loop.
@@ -23,13 +23,20 @@ pub struct Region<'a> {
     /// The built-in that ends it, on this variable.
     end: (Builtin, &'a str),
     span: Span,
+    /// What it takes to end it and those around it.
+    endings: usize,
 }
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn core(&mut self, core: &'a Core) {
+        self.grow(1 + self.regions.last().map_or(0, |region| region.endings), core.start);
+        if self.is_too_large() {
+            return;
+        }
         let (outside, regions) = (self.scope.mark(), self.regions.clone());
         for step in &core.steps {
             match step {
+                _ if self.is_too_large() => break,
                 Step::Let { binders, value, span } => self.step(binders, value, *span),
                 Step::Assert(formula) => self.formula(formula),
             }
@@ -51,7 +58,7 @@ impl<'a> Checker<'a, '_> {
             Bound::Call(name, args) => {
                 let found = self.call(name, args, span);
                 match (Builtin::named(&name.text), &args[..]) {
-                    (Some(Builtin::Const), [cell]) => self.start(Builtin::EndConst, cell, span),
+                    (Some(Builtin::Const), [cell]) => self.start(Builtin::EndConst, cell, 0, span),
                     (Some(end @ (Builtin::EndConst | Builtin::EndScope)), [of]) => {
                         self.end(end, of, span)
                     }
@@ -69,7 +76,7 @@ impl<'a> Checker<'a, '_> {
             }
             Bound::Scope(call) => {
                 let found = self.method(call, true, span);
-                self.start(Builtin::EndScope, &call.receiver, span);
+                self.start(Builtin::EndScope, &call.receiver, call.args.len(), span);
                 self.bound(binders, found, span)
             }
             Bound::Join(body) => self.frame(binders, None, body),
@@ -95,9 +102,10 @@ impl<'a> Checker<'a, '_> {
         binders.iter().zip(found).map(|(b, found)| self.annotated(b, found, span)).collect()
     }
 
-    fn start(&mut self, end: Builtin, of: &'a Expr, span: Span) {
+    fn start(&mut self, end: Builtin, of: &'a Expr, arguments: usize, span: Span) {
         if let ExprKind::Name(name) = &of.kind {
-            self.regions.push(Region { end: (end, name), span });
+            let endings = self.regions.last().map_or(0, |it| it.endings) + size::ending(arguments);
+            self.regions.push(Region { end: (end, name), span, endings });
         }
     }
 

@@ -1,5 +1,7 @@
 //! What the items of a file declare, which every body can then rely on.
 
+use std::cell::Cell;
+
 use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use logic::{OrderedSet, Sort, SpecId};
 use parser::anf::ast::{self, Body, Item, Name, Param};
@@ -10,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::classes::Members;
 use super::names::{defined_twice, repeats};
-use super::types::{arrays_of, too_many_dimensions};
+use super::types::arrays_of;
 use crate::signature::{BAG, BOOL, INT, RES, STR, builtin_called};
 use crate::{Class, ClassId, Emits, Field, FunctionId, Member, Regex, Type};
 
@@ -27,6 +29,8 @@ pub struct Declarations<'a> {
     pub effects: OrderedSet<&'a str>,
     pub protocols: OrderedSet<Regex>,
     pub infinity: bool,
+    /// How often [`Self::suggest`] has searched.
+    suggestions: Cell<usize>,
 }
 
 /// A type is `None` where it was reported as faulty. `this` is not among the parameters.
@@ -104,6 +108,7 @@ impl<'a> Declarations<'a> {
                 Item::Axiom { name, .. } => axioms.push(name),
                 Item::UseInfinity => all.infinity = true,
             }
+            errors.truncate(limits::ERRORS);
         }
         all.link_overrides(errors);
         errors.extend(repeats(axioms));
@@ -112,6 +117,16 @@ impl<'a> Declarations<'a> {
 
     pub fn get(&self, name: &str) -> Option<&Callable> {
         self.callables.get(name)
+    }
+
+    /// A hint at the nearest name, as long as errors are still worth one.
+    pub(super) fn suggest<'k>(
+        &self,
+        name: &str,
+        known: impl Iterator<Item = &'k str>,
+    ) -> Option<String> {
+        self.suggestions.update(|count| count + 1);
+        (self.suggestions.get() <= 4 * limits::ERRORS).then(|| did_you_mean(name, known))?
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
@@ -130,6 +145,9 @@ impl<'a> Declarations<'a> {
         let id = FunctionId(self.routines.len());
         let mut faults =
             repeats(signature.params.iter().chain(&signature.results).map(|p| &p.name));
+        let count = signature.params.len() + signature.results.len();
+        let fits =
+            limits::PARAMETERS.check(count, function.name.span).map_err(|it| faults.push(*it));
         let no_managers = match (body, member.map(|member| member.role)) {
             (Body::Host, _) => Some("a host function"),
             (_, Some(crate::Role::Enter(_))) => Some("a scoped method"),
@@ -148,7 +166,8 @@ impl<'a> Declarations<'a> {
             params: signature.params.iter().map(&mut resolve).collect(),
             results: signature.results.iter().map(resolve).collect(),
         };
-        let emits = self.usages(function, &callable, member.as_mut(), &mut faults);
+        let emits = fits.map(|()| self.usages(function, &callable, member.as_mut(), &mut faults));
+        let emits = emits.unwrap_or_default();
         errors.extend(faults.into_iter().map(|fault| fault.in_item(&name)));
         let overriders = Vec::new();
         self.routines.push(Routine { name, function, body, callable, member, emits, overriders });
@@ -181,12 +200,14 @@ impl<'a> Declarations<'a> {
                     "the types are unit, bool, int, str, res, res{}, mgr, ptr, T[] and classes";
                 let error =
                     Diagnostic::new(Code::Name, ty.base.span, format!("unknown type `{name}`"));
-                error.hint(did_you_mean(name, known).unwrap_or(all.into()))
+                error.hint(self.suggest(name, known).unwrap_or(all.into()))
             }
             Some(base) if ty.nullable && base.class().is_none() => {
                 wrong("only a class takes a `?`")
             }
-            Some(_) if ty.dimensions > limits::DIMENSIONS => too_many_dimensions(ty.span),
+            Some(_) if ty.dimensions > limits::DIMENSIONS.most => {
+                limits::DIMENSIONS.exceeded(ty.span)
+            }
             Some(RES) if ty.multiset => return Ok(arrays_of(BAG, ty.dimensions)),
             Some(_) if ty.multiset => {
                 wrong("a multiset holds resources only").hint("write `res{}`")
@@ -243,10 +264,8 @@ pub fn check_unfolding(specs: &[(&ast::Spec, Vec<SpecId>)], errors: &mut Vec<Dia
                     .hint(hint)
                     .in_item(name.text.as_str()),
             );
-        } else if height > limits::DEPTH {
-            let what = "levels of nesting once this `spec fn` is unfolded";
-            errors
-                .push(limits::exceeded(name.span, limits::DEPTH, what).in_item(name.text.as_str()));
+        } else if height > limits::UNFOLDED_DEPTH.most {
+            errors.push(limits::UNFOLDED_DEPTH.exceeded(name.span).in_item(name.text.as_str()));
         } else {
             heights[first.index()] = height;
         }

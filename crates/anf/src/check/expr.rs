@@ -6,7 +6,7 @@ use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, Literal, Operator
 
 use super::names::repeats;
 use super::types::{Class, Ty};
-use super::{Checker, Kind, counted};
+use super::{Checker, Kind, counted, size};
 use crate::Type;
 use crate::signature::{BAG, BOOL, INT, RES, STR};
 
@@ -34,6 +34,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn all_values(&mut self, expr: &'a Expr) -> Option<Vec<Ty>> {
         let expr = expr.bare();
         match &expr.kind {
+            _ if self.is_too_large() => None,
             ExprKind::Call(name, args) => self.call(name, args, expr.span),
             ExprKind::Method(call) => self.method(call, false, expr.span),
             ExprKind::Tuple(parts) => Some(parts.iter().map(|part| self.value(part)).collect()),
@@ -58,6 +59,9 @@ impl<'a> Checker<'a, '_> {
     /// The type of an expression that has to give one value. No value at all counts as `()`.
     pub(super) fn value(&mut self, expr: &'a Expr) -> Ty {
         let span = expr.span;
+        if !self.in_formula {
+            self.grow(size::of(&expr.kind), span);
+        }
         match &expr.kind {
             ExprKind::Literal(literal) => self.literal(literal, span).into(),
             ExprKind::Name(name) => self.variable(name, span),

@@ -9,6 +9,7 @@ mod expr;
 mod index;
 mod names;
 mod objects;
+mod size;
 mod types;
 mod usages;
 
@@ -54,7 +55,7 @@ pub fn items<'a>(
     mut accept: impl FnMut(Unit<'a>, &Findings<'a>),
 ) {
     let declared_well = errors.is_empty();
-    let mut specs = Vec::new();
+    let (mut specs, mut size) = (Vec::new(), 0);
     let routines = (0..declarations.routines.len()).map(|id| Unit::Routine(FunctionId(id)));
     let others = file.items.iter().filter_map(|item| match item {
         Item::Spec(spec) => Some(Unit::Spec(spec)),
@@ -62,12 +63,13 @@ pub fn items<'a>(
         Item::Function(_) | Item::Class(_) | Item::UseInfinity => None,
     });
     for item in routines.chain(others) {
-        if errors.len() >= limits::ERRORS {
+        if errors.len() >= limits::ERRORS || size > limits::CORE_SIZE.most {
             break;
         }
-        let mut checker = Checker::new(declarations);
+        let mut checker = Checker { size, ..Checker::new(declarations) };
         let name = checker.item(item);
         checker.settle();
+        size = checker.size;
         if let Unit::Spec(spec) = item {
             specs.push((spec, checker.specs_called));
         }
@@ -114,6 +116,10 @@ struct Checker<'a, 'd> {
     /// The positions in `scope` of the variables assigned so far.
     assignments: Vec<usize>,
     specs_called: Vec<SpecId>,
+    /// That of the program's core form so far.
+    size: usize,
+    /// What it takes to end the scopes and `const` blocks around this place.
+    endings: usize,
 
     holes: Holes,
     /// Checks that wait for a hole to be filled.
@@ -144,6 +150,8 @@ impl<'a, 'd> Checker<'a, 'd> {
             frames: Vec::new(),
             assignments: Vec::new(),
             specs_called: Vec::new(),
+            size: 0,
+            endings: 0,
             holes: Holes::default(),
             postponed: Vec::new(),
             noted: Vec::new(),
@@ -255,7 +263,7 @@ impl<'a, 'd> Checker<'a, 'd> {
     }
 
     fn report(&mut self, error: Diagnostic) {
-        if self.errors.len() < limits::ERRORS {
+        if self.errors.len() < limits::ERRORS && !self.is_too_large() {
             self.errors.push(error);
         }
     }

@@ -54,5 +54,5 @@ pub fn repeats<'n>(names: impl IntoIterator<Item = &'n Name>) -> Vec<Diagnostic>
         let first = *seen.entry(&name.text).or_insert(name.span);
         (first != name.span && !name.is_throwaway()).then(|| defined_twice(name, first))
     };
-    names.filter_map(repeated).collect()
+    names.filter_map(repeated).take(limits::ERRORS).collect()
 }

@@ -79,6 +79,7 @@ impl<'a> Checker<'a, '_> {
             self.arguments(&call.method, &callable.params, &call.args, span)?;
             Some(callable.results.iter().map(|&ty| ty.into()).collect())
         });
+        self.grow(1 + results.as_ref().map_or(0, Vec::len), span);
         if results.is_none() {
             call.args.iter().for_each(|arg| _ = self.value(arg));
         }

@@ -141,7 +141,7 @@ impl Holes {
 
 impl Checker<'_, '_> {
     pub(super) fn show(&self, ty: Ty) -> String {
-        let brackets = "[]".repeat(ty.dimensions.min(limits::DIMENSIONS));
+        let brackets = "[]".repeat(ty.dimensions.min(limits::DIMENSIONS.most));
         match (ty.base, ty.dimensions) {
             (Base::Known(ty), _) => {
                 format!("`{}{brackets}`", ty.spelling(&self.declarations.classes))
@@ -160,7 +160,7 @@ impl Checker<'_, '_> {
             Base::Hole(_) => INT,
             Base::Faulty => return None,
         };
-        let brackets = "[]".repeat(dimensions.min(limits::DIMENSIONS));
+        let brackets = "[]".repeat(dimensions.min(limits::DIMENSIONS.most));
         Some(base.spelling(&self.declarations.classes) + &brackets)
     }
 
@@ -221,8 +221,8 @@ impl Checker<'_, '_> {
         self.findings.types.reserve(self.noted.len());
         for (span, ty) in std::mem::take(&mut self.noted) {
             let Ty { base, dimensions } = self.holes.resolve(ty);
-            if dimensions > limits::DIMENSIONS {
-                return self.report(too_many_dimensions(span));
+            if dimensions > limits::DIMENSIONS.most {
+                return self.report(limits::DIMENSIONS.exceeded(span));
             }
             let base = if let Base::Known(base) = base { base } else { INT };
             self.findings.types.insert(span, arrays_of(base, dimensions));
@@ -257,8 +257,4 @@ fn hint(found: Ty, wanted: &[Ty]) -> Option<&'static str> {
 
 pub fn arrays_of(base: Type, dimensions: usize) -> Type {
     (0..dimensions).fold(base, |element, _| Type::Data(Sort::array_of(element.sort())))
-}
-
-pub fn too_many_dimensions(span: Span) -> Diagnostic {
-    limits::exceeded(span, limits::DIMENSIONS, "levels of arrays within arrays")
 }

@@ -1,6 +1,6 @@
 //! `asserts`, `permits` and `emits`: where each may stand, and the effects that it names.
 
-use diagnostics::{Code, Diagnostic, Span, did_you_mean};
+use diagnostics::{Code, Diagnostic, Span};
 use parser::anf::ast::{self, Body, Name, Pattern, Usage};
 use parser::limits;
 
@@ -93,26 +93,22 @@ impl Declarations<'_> {
     fn effect(&self, class: ClassId, name: &Name) -> Resolved<Effect> {
         let known = || class.lineage(&self.classes).flat_map(|it| &self.classes[it.0].effects);
         let named = self.effects.get_index_of(&*name.text).map(Effect);
-        named.filter(|effect| known().any(|known| known == effect)).ok_or_else(|| {
+        let is_known = |effect: &Effect| {
+            class.lineage(&self.classes).any(|it| self.members[it.0].effects.contains(effect))
+        };
+        named.filter(is_known).ok_or_else(|| {
             let message = format!("`{}` has no effect `{}`", self.classes[class.0].name, name.text);
-            let hint = did_you_mean(&name.text, known().map(|effect| self.effects[effect.0]))
+            let hint = self
+                .suggest(&name.text, known().map(|effect| self.effects[effect.0]))
                 .unwrap_or(format!("declare it in the class with `effects {};`", name.text));
             Diagnostic::new(Code::Name, name.span, message).hint(hint).into()
         })
     }
 
     fn protocol(&mut self, class: ClassId, written: &ast::Protocol) -> Resolved<ProtocolId> {
-        let too_large = || {
-            let what = "effects and operators in this protocol, once its counts are written out";
-            limits::exceeded(written.span, limits::PROTOCOL_SIZE, what).into()
-        };
-        if repetitions(&written.pattern) > limits::PROTOCOL_SIZE {
-            return Err(too_large());
-        }
+        limits::PROTOCOL_SIZE.check(repetitions(&written.pattern), written.span)?;
         let regex = self.regex(class, &written.pattern, written.span)?;
-        if regex.size() > limits::PROTOCOL_SIZE {
-            return Err(too_large());
-        }
+        limits::PROTOCOL_SIZE.check(regex.size(), written.span)?;
         Ok(ProtocolId(self.protocols.insert_full(regex).0))
     }
 

@@ -146,15 +146,17 @@ impl<'a> Lowering<'a> {
     }
 
     /// The variables that an invariant could name here, outermost first.
-    pub(super) fn visible(&self, params: &[Var]) -> Vec<Var> {
-        /// Keeps a long function with many loops from taking quadratic memory.
-        const AT_EACH_END: usize = 256;
+    pub(super) fn visible(&mut self, params: &[Var]) -> Vec<Var> {
+        // Keeps a long function with many loops from taking quadratic memory.
+        let at_each_end = if self.shared.visible < 20_000_000 { 256 } else { 4 };
         let known = || self.scope.visible().map(|at| self.scope[at]).filter(|b| b.is_known);
-        let ends = known().take(AT_EACH_END).chain(known().rev().take(AT_EACH_END));
+        let ends = known().take(at_each_end).chain(known().rev().take(at_each_end));
         let named = params.iter().copied().filter(|var| self.locals[var.id].name.is_some());
         let mut visible: Vec<_> = ends.map(|binding| binding.var).chain(named).collect();
         visible.sort_by_key(|var| var.id);
         visible.dedup();
+        visible.shrink_to_fit();
+        self.shared.visible += visible.len();
         visible
     }
 }

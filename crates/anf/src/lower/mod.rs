@@ -12,6 +12,7 @@ mod objects;
 use diagnostics::{Diagnostic, Span};
 use logic::{OrderedSet, Sort, SpecFn, Var};
 use parser::anf::ast::{self, ClauseKind, Name, Param};
+use rustc_hash::FxHashMap;
 
 use self::moves::Moves;
 use crate::check::{Declarations, Findings, Routine, Unit};
@@ -22,7 +23,17 @@ use crate::*;
 pub struct Builder<'a> {
     declarations: &'a Declarations<'a>,
     program: Program,
+    shared: Shared,
+}
+
+/// What goes on from one item to the next.
+#[derive(Default)]
+struct Shared {
     dispatches: OrderedSet<Vec<FunctionId>>,
+    /// For a receiver's class and its method.
+    callees: FxHashMap<(ClassId, FunctionId), Callee>,
+    /// How many variables the loops so far list as visible.
+    visible: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -36,7 +47,7 @@ impl<'a> Builder<'a> {
             infinity: declarations.infinity,
             ..Program::default()
         };
-        Self { declarations, program, dispatches: OrderedSet::default() }
+        Self { declarations, program, shared: Shared::default() }
     }
 
     /// Gives the function that `item` became, if it is one.
@@ -46,7 +57,7 @@ impl<'a> Builder<'a> {
         findings: &Findings,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<&Function> {
-        let Self { declarations, program, dispatches } = self;
+        let Self { declarations, program, shared } = self;
         let mut lowering = Lowering {
             declarations,
             findings,
@@ -58,7 +69,7 @@ impl<'a> Builder<'a> {
             statements: Vec::new(),
             endings: Vec::new(),
             moves: Moves::default(),
-            dispatches,
+            shared,
             errors: Vec::new(),
         };
         match item {
@@ -78,7 +89,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn finish(self) -> Program {
-        Program { dispatches: self.dispatches.into_iter().collect(), ..self.program }
+        Program { dispatches: self.shared.dispatches.into_iter().collect(), ..self.program }
     }
 }
 
@@ -112,7 +123,7 @@ struct Lowering<'a> {
     /// The calls that end each scope and `const` block around this place, innermost last.
     endings: Vec<objects::Ending>,
     moves: Moves,
-    dispatches: &'a mut OrderedSet<Vec<FunctionId>>,
+    shared: &'a mut Shared,
     errors: Vec<Diagnostic>,
 }
 
@@ -227,6 +238,7 @@ impl<'a> Lowering<'a> {
     fn apart<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Vec<Statement>, T) {
         let outer = std::mem::take(&mut self.statements);
         let result = lower(self);
+        self.statements.shrink_to_fit();
         (std::mem::replace(&mut self.statements, outer), result)
     }
 }

@@ -4,7 +4,7 @@ use diagnostics::Span;
 use logic::Var;
 use parser::anf::ast::{self, Expr, ExprKind, MethodCall, Name};
 
-use super::Lowering;
+use super::{Lowering, Shared};
 use crate::*;
 
 /// The calls that end a scope or a `const` block. None has results.
@@ -76,10 +76,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn dispatch(&mut self, class: ClassId, method: FunctionId) -> Callee {
-        match self.declarations.targets(class, method) {
-            targets if targets.len() == 1 => Callee::Function(method),
-            targets => Callee::Dispatch(self.dispatches.insert_full(targets).0),
-        }
+        let Shared { callees, dispatches, .. } = &mut *self.shared;
+        *callees.entry((class, method)).or_insert_with(|| {
+            match self.declarations.targets(class, method) {
+                targets if targets.len() == 1 => Callee::Function(method),
+                targets => Callee::Dispatch(dispatches.insert_full(targets).0),
+            }
+        })
     }
 
     pub(super) fn method(&mut self, call: &'a MethodCall, span: Span) -> Vec<Var> {

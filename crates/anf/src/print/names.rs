@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// (`left_2`), and so are those that want none (`t1`).
 pub fn unique_names<'a>(wanted: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
     /// Leaves room for a number within the limit on names.
-    const LONGEST: usize = parser::limits::NAME_LENGTH - 24;
+    const LONGEST: usize = parser::limits::NAME_LENGTH.most - 24;
     let usable = |name: &&str| *name != "_" && name.len() <= LONGEST && is_name(name);
     let wanted: Vec<_> = wanted.map(|name| name.filter(usable)).collect();
     let spoken_for: FxHashSet<_> = wanted.iter().flatten().copied().collect();

@@ -122,8 +122,14 @@ fn a_chain_of_imports_is_limited() {
     let folder = folder(&[("main.anf", "import \"1.anf\";")]);
     let write = |n: usize, text: &str| fs::write(folder.path().join(format!("{n}.anf")), text);
     let link = |n| write(n, &format!("import \"{}.anf\";", n + 1));
-    (1..limits::IMPORTS).try_for_each(link).and(write(limits::IMPORTS, "fn f() {}")).unwrap();
+    (1..limits::IMPORTS.most)
+        .try_for_each(link)
+        .and(write(limits::IMPORTS.most, "fn f() {}"))
+        .unwrap();
     assert_eq!(functions(&folder).unwrap(), ["f"]);
-    link(limits::IMPORTS).and(write(limits::IMPORTS + 1, "")).unwrap();
-    assert_eq!(functions(&folder).unwrap_err(), [format!("{}.anf:1:8 limit", limits::IMPORTS)]);
+    link(limits::IMPORTS.most).and(write(limits::IMPORTS.most + 1, "")).unwrap();
+    assert_eq!(
+        functions(&folder).unwrap_err(),
+        [format!("{}.anf:1:8 limit", limits::IMPORTS.most)]
+    );
 }

@@ -1,6 +1,7 @@
 //! What the gaps between tokens hold.
 
 use diagnostics::Span;
+use diagnostics::typography::comment_length;
 
 /// A token with the comments before it.
 pub struct Word<'s> {
@@ -55,25 +56,10 @@ fn word<'s>(mut gap: &'s str, token: &'s str) -> Word<'s> {
     let breaks = |space: &str| space.matches('\n').count().max(space.matches('\r').count());
     let mut comments = Vec::new();
     while let Some(start) = gap.find('/') {
-        let (comment, rest) = gap[start..].split_at(comment_length(&gap[start..]));
+        let length = comment_length(&gap[start..]).unwrap_or(gap.len() - start);
+        let (comment, rest) = gap[start..].split_at(length);
         comments.push(Piece { text: comment.trim_end(), breaks: breaks(&gap[..start]) });
         gap = rest;
     }
     Word { comments, token: Piece { text: token, breaks: breaks(gap) } }
-}
-
-fn comment_length(text: &str) -> usize {
-    if text.starts_with("//") {
-        return text.find(['\n', '\r']).unwrap_or(text.len());
-    }
-    let (mut depth, mut at) = (1_usize, 2);
-    while depth > 0 {
-        match text.as_bytes().get(at..at + 2) {
-            Some(b"/*") => (depth, at) = (depth + 1, at + 2),
-            Some(b"*/") => (depth, at) = (depth - 1, at + 2),
-            Some(_) => at += 1,
-            None => return text.len(),
-        }
-    }
-    at
 }

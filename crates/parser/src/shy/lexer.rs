@@ -129,10 +129,7 @@ impl Tokens<'_> {
                 | Plus | Star => operators = operators.map(|count| count + 1),
                 _ => {}
             }
-            if operators > Some(limits::DEPTH) {
-                let what = "operators in a property";
-                return Err(limits::exceeded(self.span(at), limits::DEPTH, what).into());
-            }
+            limits::OPERATORS.check(operators.unwrap_or(0), self.span(at))?;
         }
         Ok(())
     }

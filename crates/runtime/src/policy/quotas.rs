@@ -58,7 +58,8 @@ impl Quotas {
         let parsed: PolicyFile = parsed.map_err(|error| {
             let span = Span::new(file, error.span().unwrap_or_default());
             let message = error.message().replace("expected u64", "expected a count");
-            Diagnostic::new(Code::Syntax, span, message).hint(FORMAT)
+            let code = if message.contains("recursion") { Code::Limit } else { Code::Syntax };
+            Diagnostic::new(code, span, message).hint(FORMAT)
         })?;
         let limit = |count: Option<u64>| count.map_or(Int::Inf, Int::from);
         let quotas = parsed.quota.into_iter().map(|entry| Quota {

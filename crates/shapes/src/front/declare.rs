@@ -1,5 +1,7 @@
 //! The names that a whole file shares: structs, predicates, shapes and functions.
 
+use std::cell::Cell;
+
 use diagnostics::{Code, Span};
 use parser::shape::ast::{self, Group, Item, Name};
 use rustc_hash::FxHashMap;
@@ -15,6 +17,8 @@ pub struct Names {
     shapes: FxHashMap<String, Option<SymbolId>>,
     functions: FxHashMap<String, Callable>,
     pub notes: Notes,
+    /// Counts towards [`parser::limits::REPEATED_TEXT`].
+    pub repeated_text: Cell<usize>,
 }
 
 pub struct Callable {
@@ -185,6 +189,9 @@ pub fn declare(items: &[Item], notes: Notes, errors: &mut Errors) -> (Program, N
         program.signatures.push(Signature { name: item.clone(), span: signature.name.span, shape });
     }
     for (id, written) in declarations.into_iter().enumerate() {
+        if errors.is_full() {
+            break;
+        }
         let params = names.params(written, &program);
         let symbol = &mut program.symbols[id];
         let Some(params) = errors.note(&symbol.item, params) else { continue };
@@ -195,6 +202,9 @@ pub fn declare(items: &[Item], notes: Notes, errors: &mut Errors) -> (Program, N
     }
     for item in items {
         let Item::Function(written) = item else { continue };
+        if errors.is_full() {
+            break;
+        }
         let callable = errors.note(&written.name.text, names.callable(written, &program));
         names.functions.extend(callable.map(|callable| (written.name.text.clone(), callable)));
     }

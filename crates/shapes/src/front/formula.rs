@@ -1,71 +1,14 @@
 //! The names and types of terms and formulas.
 
 use diagnostics::{Code, Span};
-use parser::limits;
 use parser::shape::ast::{self, Application, Comparison, Group, Relation, TermKind};
 use rustc_hash::FxHashMap;
 
+use super::cases::Written;
 use super::declare::Names;
 use super::mentions::Meaning;
 use super::{Checked, fault, hinted, unknown};
 use crate::ir::{Atom, Fact, Formula, Literal, Local, Program, SymbolId, Term, Type, Var};
-
-/// How many cases a formula may have once its parentheses are multiplied out.
-const CASES: usize = 1_024;
-
-#[derive(Clone, Copy)]
-pub enum Written<'w> {
-    Comparison(&'w Comparison),
-    Application(&'w Application),
-}
-
-/// The cases of `formula`, in the order in which the matcher tries them.
-pub fn cases(formula: &ast::Formula) -> Checked<Vec<Vec<Written<'_>>>> {
-    fn expand(formula: &ast::Formula) -> Option<Vec<Vec<Written<'_>>>> {
-        let mut all = Vec::new();
-        match formula {
-            ast::Formula::Comparison(it) => all.push(vec![Written::Comparison(it)]),
-            ast::Formula::Application(it) => all.push(vec![Written::Application(it)]),
-            ast::Formula::Any(parts, _) => {
-                for part in parts {
-                    all.extend(expand(part)?);
-                    (all.len() <= CASES).then_some(())?;
-                }
-            }
-            ast::Formula::All(parts) => {
-                all.push(Vec::new());
-                for part in parts {
-                    all = match &expand(part)?[..] {
-                        [only] => all.into_iter().map(|case| extended(case, only)).collect(),
-                        several if all.len() * several.len() > CASES => return None,
-                        several => all
-                            .iter()
-                            .flat_map(|case| several.iter().map(|end| extended(case.clone(), end)))
-                            .collect(),
-                    };
-                }
-            }
-        }
-        Some(all)
-    }
-    fn extended<'w>(mut case: Vec<Written<'w>>, end: &[Written<'w>]) -> Vec<Written<'w>> {
-        case.extend(end);
-        case
-    }
-    match (expand(formula), disjunction(formula)) {
-        (None, Some(span)) => Err(limits::exceeded(span, CASES, "cases in a formula").into()),
-        (all, _) => Ok(all.unwrap_or_default()),
-    }
-}
-
-/// The place of the first `;` formula within `formula`.
-pub fn disjunction(formula: &ast::Formula) -> Option<Span> {
-    match formula {
-        ast::Formula::Any(_, span) => Some(*span),
-        ast::Formula::All(parts) => parts.iter().find_map(disjunction),
-        ast::Formula::Comparison(_) | ast::Formula::Application(_) => None,
-    }
-}
 
 /// The variables of one clause, claim or function.
 pub struct Scope<'a> {

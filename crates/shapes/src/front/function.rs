@@ -1,10 +1,12 @@
 //! The names and types of functions.
 
 use diagnostics::{Code, Span};
+use parser::limits;
 use parser::shape::ast::{self, Assigned, Name, StatementKind, TermKind};
 
+use super::cases::{Written, cases, disjunction};
 use super::declare::Names;
-use super::formula::{Scope, Written, cases, disjunction};
+use super::formula::Scope;
 use super::{Checked, fault, hinted};
 use crate::ir::{
     Action, Branch, Build, Fact, Function, Literal, Otherwise, Program, Statement, Subject,
@@ -31,6 +33,8 @@ pub fn lower(written: &ast::Function, program: &Program, names: &Names) -> Check
         let var = scope.declare(name, ty)?;
         body.extend(value.map(|it| Statement { action: Action::Assign(var, it), span: name.span }));
     }
+    let shapes = scope.locals.iter().filter(|local| matches!(local.ty, Type::Shape(_)));
+    limits::SHAPE_VARIABLES.check(shapes.count(), written.name.span)?;
     for statement in &written.body {
         scope.statement(statement, &mut body)?;
     }
@@ -43,12 +47,12 @@ pub fn lower(written: &ast::Function, program: &Program, names: &Names) -> Check
 }
 
 /// The literals of a pattern or of a new shape.
-fn literals(formula: &ast::Rooted) -> Checked<Vec<Written<'_>>> {
+fn literals<'w>(formula: &'w ast::Rooted, names: &Names) -> Checked<Vec<Written<'w>>> {
     if let Some(span) = disjunction(&formula.body) {
         let message = "`;` stands only in definitions, axioms and lemmas".into();
         return hinted(Code::Syntax, span, message, "give each case a branch of a `switch`");
     }
-    Ok(cases(&formula.body)?.concat())
+    Ok(cases(&formula.body, names)?.concat())
 }
 
 impl Scope<'_> {
@@ -158,7 +162,7 @@ impl Scope<'_> {
         written: &ast::Rooted,
     ) -> Checked<Build> {
         let (target, shape) = self.shape_variable(target, None)?;
-        let literals = literals(written)?;
+        let literals = literals(written, self.names)?;
         let structs = self.structs_by_address(&literals)?;
         let mut new = Vec::new();
         for (name, declared) in names {
@@ -219,7 +223,7 @@ impl Scope<'_> {
             }
         };
         let (var, shape) = self.shape_variable(name, None)?;
-        let (literals, span): (_, Span) = (literals(formula)?, formula.span);
+        let (literals, span): (_, Span) = (literals(formula, self.names)?, formula.span);
         self.infer(&literals, &[(&formula.root, self.root_type(shape))])?;
         let root = self.term(&formula.root, self.root_type(shape))?;
         let mut lowered = vec![(Literal::Pure(Fact::equal(&var.into(), &root)), formula.root.span)];

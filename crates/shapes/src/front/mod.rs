@@ -1,5 +1,6 @@
 //! From text to a [`Program`]: names, types, modes, termination and linearity.
 
+mod cases;
 mod declare;
 mod formula;
 mod function;
@@ -47,6 +48,12 @@ impl Errors {
         checked.map_err(|error| self.0.push(error.in_item(item))).ok()
     }
 
+    /// If so, to look for more is a waste of time.
+    fn is_full(&self) -> bool {
+        self.0.len() >= parser::limits::ERRORS
+            || self.0.last().is_some_and(|it| it.code == Code::Limit)
+    }
+
     /// Later passes rely on the earlier ones.
     fn stop_if_any(&mut self) -> Result<(), Vec<Diagnostic>> {
         self.0.sort_by_key(|error| error.span);
@@ -84,6 +91,7 @@ pub fn compile(sources: &Sources, file: FileId) -> Result<Program, Vec<Diagnosti
 fn define(items: &[Item], program: &mut Program, names: &Names, errors: &mut Errors) {
     for item in items {
         match item {
+            _ if errors.is_full() => return,
             Item::Signature(written) => signature::define(written, program, names, errors),
             Item::Lemma(written) => {
                 let lemma = signature::lemma(written, program, names);

@@ -3,8 +3,9 @@
 use diagnostics::Code;
 use parser::shape::ast::{self, TermKind};
 
+use super::cases::{Written, cases};
 use super::declare::Names;
-use super::formula::{Scope, Written, cases};
+use super::formula::Scope;
 use super::{Checked, Errors, hinted};
 use crate::ir::{
     Claim, ClaimKind, Clause, Fact, Flow, Heaplet, Literal, Program, SymbolId, Terms, Var,
@@ -14,11 +15,17 @@ use crate::ir::{
 pub fn define(written: &ast::Signature, program: &mut Program, names: &Names, errors: &mut Errors) {
     let item = &written.name.text;
     for definition in &written.definitions {
+        if errors.is_full() {
+            break;
+        }
         if let Some((symbol, clauses)) = errors.note(item, clauses(definition, program, names)) {
             program.symbols[symbol].clauses.extend(clauses);
         }
     }
     for written in &written.axioms {
+        if errors.is_full() {
+            break;
+        }
         let axiom = axiom(written, item, program, names);
         program.claims.extend(errors.note(item, axiom));
     }
@@ -39,7 +46,7 @@ fn clauses(
     names: &Names,
 ) -> Checked<(SymbolId, Vec<Clause>)> {
     let symbol = predicate(&written.head, program, names)?;
-    let cases = cases(&written.body)?;
+    let cases = cases(&written.body, names)?;
     let clauses = cases.iter().map(|body| clause(&written.head, body, Scope::new(program, names)));
     Ok((symbol, clauses.collect::<Checked<_>>()?))
 }
@@ -78,7 +85,7 @@ fn heaplets(cases: &[Vec<Written>], scope: &mut Scope) -> Checked<Vec<Heaplet>> 
 fn axiom(written: &ast::Axiom, item: &str, program: &Program, names: &Names) -> Checked<Claim> {
     let ast::Clause { head, body, span } = &written.clause;
     predicate(head, program, names)?;
-    let (mut scope, body) = (Scope::new(program, names), cases(body)?);
+    let (mut scope, body) = (Scope::new(program, names), cases(body, names)?);
     scope.infer(&body.concat(), &scope.arguments(head)?.1)?;
     Ok(Claim {
         kind: if written.trusted { ClaimKind::Trusted } else { ClaimKind::Axiom },
@@ -91,14 +98,15 @@ fn axiom(written: &ast::Axiom, item: &str, program: &Program, names: &Names) -> 
 }
 
 pub fn lemma(written: &ast::Lemma, program: &Program, names: &Names) -> Checked<Claim> {
-    let (given, goals) = (cases(&written.given)?, cases(&written.goal)?);
+    let (given, goals) = (cases(&written.given, names)?, cases(&written.goal, names)?);
+    let given_literals = given.concat();
     let mut scope = Scope::new(program, names);
-    scope.infer(&[given.concat(), goals.concat()].concat(), &[])?;
+    scope.infer(&[&given_literals[..], &goals.concat()].concat(), &[])?;
     let (given, goals) = (heaplets(&given, &mut scope)?, heaplets(&goals, &mut scope)?);
 
     // By what is written, since a name such as the `N` of `N - N` leaves no trace in a term.
     let mut given_names = Scope::new(program, names);
-    given_names.infer(&cases(&written.given)?.concat(), &[])?;
+    given_names.infer(&given_literals, &[])?;
     let is_universal = |var: Var| given_names.find(&scope.locals[var.id].name).is_some();
     let goals = goals.substitute(&mut |var| Some(Var { open: !is_universal(var), ..var }.into()));
     let ast::Name { text, span } = written.name.clone();

@@ -3,6 +3,7 @@
 use diagnostics::{Code, Span};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashSet;
 
 use super::{Errors, hinted};
 use crate::ir::{Literal, Program, SymbolId};
@@ -32,19 +33,29 @@ pub fn check(program: &mut Program, errors: &mut Errors) {
 
 /// For each symbol, whether every match of it consumes a struct.
 fn consuming(program: &Program) -> Vec<bool> {
-    let mut consumes: Vec<_> = program.symbols.iter().map(|symbol| symbol.is_struct).collect();
-    loop {
-        let before = consumes.clone();
-        for (id, symbol) in program.symbols.iter().enumerate() {
-            let takes =
-                |it: &(Literal, _)| matches!(&it.0, Literal::Spatial(a) if consumes[a.symbol]);
-            let mut clauses = symbol.clauses.iter();
-            consumes[id] |= clauses.all(|clause| clause.body.iter().any(takes));
-        }
-        if consumes == before {
-            return consumes;
+    // For each symbol, the clauses that have it, and those of its own that may consume nothing.
+    let mut users = vec![Vec::new(); program.symbols.len()];
+    let mut open: Vec<FxHashSet<usize>> = Vec::new();
+    for (id, symbol) in program.symbols.iter().enumerate() {
+        open.push((0..symbol.clauses.len()).collect());
+        for (number, clause) in symbol.clauses.iter().enumerate() {
+            for (literal, _) in &clause.body {
+                if let Literal::Spatial(atom) = literal {
+                    users[atom.symbol].push((id, number));
+                }
+            }
         }
     }
+    // A struct has no clauses.
+    let mut found: Vec<_> = (0..open.len()).filter(|&id| open[id].is_empty()).collect();
+    while let Some(consumer) = found.pop() {
+        for &(user, clause) in &users[consumer] {
+            if open[user].remove(&clause) && open[user].is_empty() {
+                found.push(user);
+            }
+        }
+    }
+    open.iter().map(FxHashSet::is_empty).collect()
 }
 
 fn calls(program: &Program) -> Vec<Call> {

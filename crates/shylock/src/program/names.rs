@@ -8,9 +8,6 @@ use parser::shy::ast::{self, File, Item, Kind, Name};
 
 use super::{Field, Operand, Variable};
 
-/// Variables, parameters of one procedure, and fields: each state has room for all of them.
-const MOST_NAMES: usize = 1_024;
-
 /// Names, each with its number and the place of its declaration.
 #[derive(Default)]
 struct Scope<'a>(BTreeMap<&'a str, (usize, Span)>);
@@ -42,7 +39,7 @@ fn add<'a>(
 ) {
     let text = name.text.as_str();
     let earlier = others.iter().find_map(|other| other.0.get(text)).or(scope.0.get(text)).copied();
-    if let Some((_, other)) = earlier {
+    if let Some((_, other)) = earlier.filter(|_| errors.len() < limits::ERRORS) {
         let (first, second) = (other.min(name.span), other.max(name.span));
         let error = Diagnostic::new(Code::Name, second, format!("`{text}` is declared twice"));
         errors.push(error.label(first, "first declared here").hint("choose another name"));
@@ -73,8 +70,8 @@ impl<'a> Names<'a> {
         for entry in of(Kind::Field).enumerate() {
             add(&mut it.fields, &[&it.variables], entry, &mut it.errors);
         }
-        if let Some(extra) = it.declared.iter().flatten().nth(MOST_NAMES) {
-            it.errors.push(limits::exceeded(extra.span, MOST_NAMES, "variables and fields"));
+        if let Some(extra) = it.declared.iter().flatten().nth(limits::SHY_NAMES.most) {
+            it.errors.push(limits::SHY_NAMES.exceeded(extra.span));
         }
         if it.definitions.is_empty() {
             let error = Diagnostic::new(Code::Syntax, file.end, "the program has no procedure");
@@ -89,8 +86,8 @@ impl<'a> Names<'a> {
         for entry in (self.variables.0.len()..).zip(params) {
             add(&mut self.params, &[&self.variables], entry, &mut self.errors);
         }
-        if let Some(extra) = params.get(MOST_NAMES) {
-            self.errors.push(limits::exceeded(extra.span, MOST_NAMES, "parameters"));
+        if let Some(extra) = params.get(limits::SHY_PARAMETERS.most) {
+            self.errors.push(limits::SHY_PARAMETERS.exceeded(extra.span));
         }
     }
 
@@ -126,7 +123,7 @@ impl<'a> Names<'a> {
             return self.unknown(name, "procedure", |it| &it.procedures);
         };
         let ast::Procedure { name: defined, params, .. } = self.definitions[callee];
-        if params.len() != given {
+        if params.len() != given && self.errors.len() < limits::ERRORS {
             let takes = match params.len() {
                 1 => "1 argument".into(),
                 count => format!("{count} arguments"),
@@ -140,9 +137,9 @@ impl<'a> Names<'a> {
 
     fn unknown(&mut self, name: &Name, kind: &str, scope: fn(&Self) -> &Scope<'a>) -> usize {
         if self.errors.len() < limits::ERRORS {
-            let hint = self.other_meaning(name).or_else(|| {
-                did_you_mean(&name.text, scope(self).0.keys().copied().take(MOST_NAMES))
-            });
+            let hint = self
+                .other_meaning(name)
+                .or_else(|| did_you_mean(&name.text, scope(self).0.keys().copied()));
             let hint = hint.unwrap_or_else(|| match kind {
                 "procedure" => format!("define it: `{} :: …`", name.text),
                 "field" => "declare it after `fields`".into(),

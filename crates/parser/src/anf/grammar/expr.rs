@@ -59,7 +59,7 @@ impl<'t> Grammar<'t> {
     /// Makes every node, so that no tree is ever deeper than the limit.
     pub(super) fn node(&self, kind: ExprKind, span: Span) -> Expr {
         let height = kind.height();
-        if height > limits::DEPTH {
+        if height > limits::DEPTH.most {
             self.note_too_deep(span);
             return Expr { kind: ExprKind::Tuple(Vec::new()), span, height: 0 };
         }

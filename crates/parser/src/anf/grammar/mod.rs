@@ -42,11 +42,7 @@ pub fn parse(tokens: &Tokens) -> Result<(File, Vec<Failure>), Box<Diagnostic>> {
     let (tree, failures) = grammar.file().parse(&tokens.kinds[..]).into_output_errors();
     match grammar.too_deep.get() {
         None => Ok((tree.unwrap_or_default(), failures)),
-        Some(span) => {
-            let what = "levels of nesting, or links in a chain or a literal";
-            let hint = "split it up with variables or functions";
-            Err(limits::exceeded(span, limits::DEPTH, what).hint(hint).into())
-        }
+        Some(span) => Err(limits::DEPTH.exceeded(span).into()),
     }
 }
 
@@ -204,7 +200,7 @@ impl<'t> Grammar<'t> {
     /// Every recursive rule goes through this, which bounds the depth.
     fn nested<T: 't>(&'t self, rule: impl Parse<'t, T>) -> Rule<'t, T> {
         let has_room = only_if(|at, depth| {
-            if depth >= limits::DEPTH {
+            if depth >= limits::DEPTH.most {
                 self.note_too_deep(self.tokens.spans[at]);
             }
             self.too_deep.get().is_none()

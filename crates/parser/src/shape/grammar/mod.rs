@@ -35,7 +35,7 @@ pub fn parse(tokens: &Tokens) -> Result<(Vec<Item>, Vec<Failure>), Box<Diagnosti
     let (items, failures) = grammar.file().parse(&tokens.kinds[..]).into_output_errors();
     match grammar.too_deep.get() {
         None => Ok((items.unwrap_or_default(), failures)),
-        Some(span) => Err(limits::exceeded(span, limits::BRACKETS, "levels of nesting").into()),
+        Some(span) => Err(limits::SHAPE_DEPTH.exceeded(span).into()),
     }
 }
 
@@ -184,7 +184,7 @@ impl<'t> Grammar<'t> {
     fn nested<T: 't>(&'t self, rule: impl Parse<'t, T>) -> Rule<'t, T> {
         let has_room = custom::<_, Input<'t>, (), Extra>(|input| {
             let at = *input.cursor().inner();
-            if *input.ctx() > limits::BRACKETS && self.too_deep.get().is_none() {
+            if *input.ctx() > limits::SHAPE_DEPTH.most && self.too_deep.get().is_none() {
                 self.too_deep.set(Some(self.tokens.spans[at]));
             }
             self.too_deep.get().map_or(Ok(()), |_| Err(Failure::at(at)))
