@@ -34,6 +34,15 @@ pub fn bytes(name: &str, opened: io::Result<impl Read>) -> Result<Vec<u8>, Box<D
     read.map(|_| bytes).map_err(|error| Diagnostic::io("read", name, &error).into())
 }
 
+/// A pipe or a device cannot be rewritten, and to read it again could block.
+pub fn expect_plain(path: &Path) -> Result<(), Box<Diagnostic>> {
+    if path.is_file() || !path.exists() {
+        return Ok(());
+    }
+    let message = format!("cannot write `{}`: it is a pipe or a device", name(path));
+    Err(Diagnostic::unplaced(Code::Io, message).hint("save its text to a file first").into())
+}
+
 /// The language of a file, or why it has none.
 pub fn language(path: &Path) -> Result<Language, Box<Diagnostic>> {
     match Language::of(path) {

@@ -84,10 +84,7 @@ fn rewrite(path: &Path, saved: &[u8], formatted: &str) -> Result<(), Box<Diagnos
         let message = format!("`{name}` would not be read back the same once it is formatted");
         return Err(Diagnostic::unplaced(Code::Encoding, message).hint("save it as UTF-8").into());
     }
-    if !path.is_file() {
-        let fault = Diagnostic::unplaced(Code::Io, format!("`{name}` is a pipe or a device"));
-        return Err(fault.hint("give `-`, and send the text to standard input").into());
-    }
+    files::expect_plain(path)?;
     if files::bytes(&name, fs::File::open(path))? != saved {
         let fault = Diagnostic::unplaced(Code::Io, format!("`{name}` has changed meanwhile"));
         return Err(fault.hint("run the command again").into());

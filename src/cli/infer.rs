@@ -130,6 +130,7 @@ fn write(
 /// The bytes of the file, unless someone has edited it since `source` was read from it.
 fn unchanged(path: &Path, source: &Source) -> Result<Vec<u8>, Box<Diagnostic>> {
     let name = &source.path;
+    files::expect_plain(path)?;
     let bytes = std::fs::read(path).map_err(|error| Diagnostic::io("read", name, &error))?;
     if decoded(source, &bytes)? != source.text() {
         return Err(changed(source));

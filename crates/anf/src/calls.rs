@@ -2,8 +2,9 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use rustc_hash::FxHashSet;
 
-use crate::{Function, FunctionId, Program, StatementKind};
+use crate::{Callee, Function, FunctionId, Program, StatementKind};
 
 #[derive(Clone, Debug)]
 pub struct CallGraph {
@@ -83,10 +84,12 @@ impl CallGraph {
 }
 
 fn callees_of(program: &Program, function: &Function) -> Vec<FunctionId> {
-    let mut callees = Vec::new();
+    let (mut callees, mut dispatches) = (Vec::new(), FxHashSet::default());
     if let Some(block) = function.code() {
         block.for_each_statement(&mut |statement| {
-            if let StatementKind::Call { callee, .. } = &statement.kind {
+            if let StatementKind::Call { callee, .. } = &statement.kind
+                && !matches!(callee, Callee::Dispatch(at) if !dispatches.insert(at))
+            {
                 callees.extend(program.targets(callee));
             }
         });

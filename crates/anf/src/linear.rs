@@ -148,6 +148,9 @@ impl Checker<'_> {
     }
 
     fn dropped(&mut self, id: usize, end: Span, event: &str) {
+        if !self.is_news(id) {
+            return;
+        }
         let label = format!("{event}, and it is still unused");
         let hint =
             "pass it on, return it or `consume` it, on every path and before its name is reused";
@@ -167,8 +170,13 @@ impl Checker<'_> {
         self.report(id, moved, fault, (kept, "this path does not use it"), hint);
     }
 
+    fn is_news(&self, id: usize) -> bool {
+        self.errors.len() < ERRORS && !self.reported.contains(&id)
+    }
+
     fn report(&mut self, id: usize, span: Span, fault: &str, label: (Span, &str), hint: &str) {
-        if self.errors.len() < ERRORS && self.reported.insert(id) {
+        if self.is_news(id) {
+            self.reported.insert(id);
             let subject = match &self.function.locals[id].name {
                 Some(name) => format!("the manager `{name}`"),
                 None => "this manager".into(),

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, Range};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::typography::is_invisible;
 
@@ -48,6 +49,15 @@ pub struct Source {
     text: String,
     /// Narrow, since a large file may be all line breaks.
     line_starts: Vec<u32>,
+    /// The characters that show before each multiple of [`STRIDE`] bytes, since a large file may
+    /// be one line too.
+    shown: OnceLock<Vec<usize>>,
+}
+
+const STRIDE: usize = 4096;
+
+fn shown(text: &str) -> usize {
+    text.chars().filter(|&c| !is_invisible(c)).count()
 }
 
 impl Source {
@@ -55,7 +65,7 @@ impl Source {
         let text = text.into();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self { path: path.into(), real_path: None, text, line_starts }
+        Self { path: path.into(), real_path: None, text, line_starts, shown: OnceLock::new() }
     }
 
     /// Where the file lies, from the root and without links. Standard input lies nowhere.
@@ -69,13 +79,35 @@ impl Source {
 
     /// The text of the line with this number, without its line break.
     pub fn line(&self, number: usize) -> &str {
-        self.text[self.line_starts[number - 1] as usize..].lines().next().unwrap_or_default()
+        let end = self.line_starts.get(number).map_or(self.text.len(), |&next| next as usize - 1);
+        let line = &self.text[self.line_start(number)..end];
+        line.strip_suffix('\r').unwrap_or(line)
+    }
+
+    pub(crate) fn line_start(&self, number: usize) -> usize {
+        self.line_starts[number - 1] as usize
     }
 
     pub fn position(&self, offset: usize) -> Position {
         let line = self.line_starts.partition_point(|&start| start as usize <= offset);
-        let before = self.text.get(self.line_starts[line - 1] as usize..offset).unwrap_or_default();
-        Position { line, column: before.chars().filter(|&c| !is_invisible(c)).count() + 1 }
+        let start = self.line_start(line);
+        let before = match self.text.get(start..offset).unwrap_or_default() {
+            short if short.len() <= STRIDE => shown(short),
+            _ => self.shown_before(offset) - self.shown_before(start),
+        };
+        Position { line, column: before + 1 }
+    }
+
+    fn shown_before(&self, offset: usize) -> usize {
+        let stop = |index: usize| self.text.floor_char_boundary(index * STRIDE);
+        let counts = self.shown.get_or_init(|| {
+            let mut counts = vec![0];
+            for index in 0..self.text.len() / STRIDE {
+                counts.push(counts[index] + shown(&self.text[stop(index)..stop(index + 1)]));
+            }
+            counts
+        });
+        counts[offset / STRIDE] + shown(&self.text[stop(offset / STRIDE)..offset])
     }
 }
 

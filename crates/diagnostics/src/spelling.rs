@@ -4,8 +4,8 @@
 pub fn closest<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
     /// Comparing takes quadratic time, and no one types a longer name.
     const LONGEST: usize = 80;
-    /// Steps of comparing, which is enough for some 10,000 ordinary names of about the same length.
-    const WORK: usize = 4_000_000;
+    /// Steps of comparing, which is enough for some 5,000 ordinary names of about the same length.
+    const WORK: usize = 2_000_000;
     let (length, lowercase) = (name.chars().count(), name.to_lowercase());
     let allowed = (length / 3).max(1);
     let (distance, closest) = (known.into_iter())

@@ -41,7 +41,7 @@ pub fn comment_length(text: &str) -> Option<usize> {
 }
 
 fn line_length(text: &str) -> usize {
-    text.find(['\n', '\r']).unwrap_or(text.len())
+    text.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())
 }
 
 /// How a file marks its comments and strings.

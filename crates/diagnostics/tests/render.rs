@@ -62,6 +62,7 @@ fn human_shows_the_source_the_values_and_the_replay() {
   hint: a hint
 
 assumed: axiom `a`
+help: `resverify explain resource` has an example
 my file.anf: failed (1 item verified, 1 failed)
 "#;
     assert_eq!(render::human(&failure(), false), expected);
@@ -135,6 +136,23 @@ fn a_long_line_is_cut_around_its_marks_and_keeps_its_column() {
     let shown = render::human(&report, false);
     assert!(shown.contains("a:2:100001") && shown.contains("a wrong z"), "{shown}");
     assert!(shown.lines().all(|line| line.chars().count() < 100), "{shown}");
+}
+
+#[test]
+fn columns_of_a_long_line_count_what_shows() {
+    let source = Source::new("a.anf", "first\n".to_owned() + &"é\u{200b}".repeat(5_000));
+    for count in (0..=5_000).step_by(125) {
+        assert_eq!(source.position(6 + 5 * count), Position { line: 2, column: count + 1 });
+    }
+}
+
+#[test]
+fn a_very_late_line_is_named_and_not_drawn() {
+    let late = report("a.anf", &("\n".repeat(250_000) + "fault"), |span| {
+        Diagnostic::new(Code::Name, span(250_000..250_005), "unknown")
+    });
+    let shown = render::describe(&late, &late.findings.diagnostics[0], false);
+    assert_eq!(shown, "error[name]: unknown\n  a.anf:250001:1: here\n");
 }
 
 #[test]

@@ -76,7 +76,7 @@ pub const CORE_SIZE: Limit = Limit::new(
 );
 /// Each branch and loop checks every manager that is held.
 pub const HELD_MANAGERS: Limit = Limit::new(
-    20_000_000,
+    5_000_000,
     "managers held, summed over the branches and loops of the program",
     "`join` managers, or `consume` them sooner",
 );

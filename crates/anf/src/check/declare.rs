@@ -126,7 +126,7 @@ impl<'a> Declarations<'a> {
         known: impl Iterator<Item = &'k str>,
     ) -> Option<String> {
         self.suggestions.update(|count| count + 1);
-        (self.suggestions.get() <= 4 * limits::ERRORS).then(|| did_you_mean(name, known))?
+        (self.suggestions.get() <= 2 * limits::ERRORS).then(|| did_you_mean(name, known))?
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a str> {

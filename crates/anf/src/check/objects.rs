@@ -5,7 +5,7 @@ use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, MethodCall, Name}
 
 use super::index::Note;
 use super::types::Ty;
-use super::{Checker, Kind};
+use super::{Checker, Kind, Routine, size};
 use crate::{ClassId, FunctionId, Role, Type};
 
 impl<'a> Checker<'a, '_> {
@@ -75,7 +75,8 @@ impl<'a> Checker<'a, '_> {
     ) -> Option<Vec<Ty>> {
         self.only_in_code("call a method", span);
         let results = self.method_named(call, scoped, span).and_then(|id| {
-            let callable = &self.declarations.routines[id.0].callable;
+            let Routine { callable, overriders, .. } = &self.declarations.routines[id.0];
+            self.grow(size::dispatch(overriders.len()), span);
             self.arguments(&call.method, &callable.params, &call.args, span)?;
             Some(callable.results.iter().map(|&ty| ty.into()).collect())
         });

@@ -31,8 +31,9 @@ pub fn of(kind: &ExprKind) -> usize {
     use ExprKind::*;
     match kind {
         Literal(_) | Name(_) | Tuple(_) | Call(..) | Method(_) => 0,
-        Connect(_, parts) | Array(parts) => 2 * parts.len(),
-        Compare(comparisons, _) => 4 * comparisons.len() - 2,
+        Array(parts) => 2 * parts.len(),
+        Connect(_, parts) => 4 * parts.len(),
+        Compare(comparisons, _) => 6 * comparisons.len() - 4,
         Multiset(entries) => 4 * entries.len(),
         _ => 2,
     }
@@ -41,6 +42,11 @@ pub fn of(kind: &ExprKind) -> usize {
 /// What it takes to end a scope or a `const` block that was started with this many arguments.
 pub fn ending(arguments: usize) -> usize {
     2 + arguments
+}
+
+/// Later passes visit each override at each call, which is far cheaper than a step.
+pub fn dispatch(overrides: usize) -> usize {
+    overrides / 32
 }
 
 /// What it takes to hand on a variable, each copy of which holds its name.

@@ -11,6 +11,8 @@ use crate::{Diagnostic, Source, Sources, Span, printable};
 /// A longer line is shown only around the ends of its marks.
 const WIDEST: usize = 140;
 const CONTEXT: usize = 30;
+/// `ariadne` needs all the lines before one that it draws, so a later one is only named.
+const LAST_LINE: usize = 250_000;
 
 /// A stretch of one line to underline. Of a span over several lines, that is the first.
 struct Mark<'a> {
@@ -27,7 +29,12 @@ pub fn draw(sources: &Sources, diagnostic: &Diagnostic, color: Option<Color>) ->
         marks.extend(diagnostic.span.map(|span| mark(span, "here")));
     }
     marks.sort_by_key(|mark| !mark.main);
-    let mut drawn = String::new();
+    let (mut marks, far): (Vec<_>, Vec<_>) =
+        marks.into_iter().partition(|mark| sources.position(mark.span).line <= LAST_LINE);
+    let name = |mark: Mark| {
+        format!("  {}: {}\n", printable(&sources.place(mark.span)), printable(mark.text))
+    };
+    let mut drawn: String = far.into_iter().map(name).collect();
     while let Some(&Mark { span, .. }) = marks.first() {
         let here;
         (here, marks) = marks.into_iter().partition(|mark| mark.span.file == span.file);
@@ -47,9 +54,7 @@ fn draw_file(source: &Source, place: &str, marks: &[Mark], color: Option<Color>)
         excerpt.extend(std::iter::repeat_n('\n', line - reached));
         reached = line;
         marks.sort_by_key(|mark| mark.span.start);
-        // The space gives a mark at the end of the line something to stand under.
-        let text: Vec<char> = source.line(line).chars().chain([' ']).collect();
-        let columns: Vec<_> = marks.iter().map(|m| columns(source, m.span, text.len())).collect();
+        let (text, columns) = characters(source, line, &marks);
         let moved_to = copy_line(&text, &columns, &mut excerpt);
         for (mark, columns) in marks.iter().zip(columns) {
             let range = moved_to[columns.start]..moved_to[columns.end - 1] + 1;
@@ -76,12 +81,31 @@ fn draw_file(source: &Source, place: &str, marks: &[Mark], color: Option<Color>)
 
 const PLACE: &str = "place";
 
-/// The characters that `span` covers of its first line, which has `length` of them; at least one.
-fn columns(source: &Source, span: Span, length: usize) -> Range<usize> {
-    let (start, end) = (source.position(span.start), source.position(span.end));
-    let first = (start.column - 1).min(length - 1);
-    let end = if end.line == start.line { end.column - 1 } else { length - 1 };
-    first..end.clamp(first + 1, length)
+/// The characters of a line, less those far from the ends of `marks`, and at least one of them
+/// for each mark.
+fn characters(source: &Source, line: usize, marks: &[&Mark]) -> (Vec<char>, Vec<Range<usize>>) {
+    let (text, start) = (source.line(line), source.line_start(line));
+    let ends = |mark: &&Mark| {
+        [mark.span.start, mark.span.end]
+            .map(|at| text.floor_char_boundary(at.saturating_sub(start)))
+    };
+    let mut index_of: BTreeMap<_, _> =
+        marks.iter().flat_map(ends).chain([text.len()]).map(|at| (at, 0)).collect();
+    let (mut kept, mut done) = (Vec::new(), 0);
+    for (&at, index) in &mut index_of {
+        let mut between = text[done..at].chars();
+        kept.extend(between.by_ref().take(WIDEST));
+        let last: Vec<_> = between.rev().take(WIDEST).collect();
+        kept.extend(last.into_iter().rev());
+        (*index, done) = (kept.len(), at);
+    }
+    // It gives a mark at the end of the line something to stand under.
+    kept.push(' ');
+    let columns = marks.iter().map(ends).map(|ends| {
+        let [first, end] = ends.map(|at| index_of[&at]);
+        first..end.max(first + 1)
+    });
+    (kept, columns.collect())
 }
 
 /// Appends a line to `excerpt`, and tells where each of its characters went.

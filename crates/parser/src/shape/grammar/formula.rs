@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::{Grammar, Parse, Rule, list, one, parenthesised, token, tuple, unlisted};
+use super::{Failure, Grammar, Parse, Rule, list, one, parenthesised, token, tuple, unlisted};
 use crate::shape::ast::{Application, Comparison, Formula, Group, Relation, Term, TermKind};
 use crate::shape::lexer::Token;
 
@@ -30,10 +30,28 @@ impl<'t> Grammar<'t> {
         self.spanned(kind).map(|(kind, span)| Term { kind, span }).boxed()
     }
 
+    /// Those around a formula are tried as a term's first, which must not take quadratic time.
+    fn term_in_parentheses(&'t self, term: Rule<'t, Term>) -> Rule<'t, Term> {
+        let whole = parenthesised(term).or_not();
+        custom(move |input| {
+            let at = *input.cursor().inner();
+            let opens = self.tokens.kinds.get(at) == Some(&Token::Fixed("("));
+            if opens && !self.no_term.borrow().contains(&at) {
+                if let Some(term) = input.parse(&whole)? {
+                    return Ok(term);
+                }
+                self.no_term.borrow_mut().insert(at);
+            }
+            Err(Failure::at(at))
+        })
+        .boxed()
+    }
+
     pub(super) fn term(&'t self) -> Rule<'t, Term> {
         recursive(|term| {
             let term = self.nested(term);
-            let operand = self.simple(term.clone()).or(parenthesised(term)).labelled("a term");
+            let operand =
+                self.simple(term.clone()).or(self.term_in_parentheses(term)).labelled("a term");
             let signed = unlisted("-").repeated().count().then(operand);
             let signed = signed.map(|(signs, term)| match signs {
                 0 => term,

@@ -4,7 +4,8 @@ mod formula;
 mod function;
 mod signature;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 
 use chumsky::label::LabelError;
 use chumsky::prelude::*;
@@ -31,7 +32,7 @@ pub struct Failure {
 
 /// The items, which are whole only if there are no failures; or else the limit that they are past.
 pub fn parse(tokens: &Tokens) -> Result<(Vec<Item>, Vec<Failure>), Box<Diagnostic>> {
-    let grammar = Grammar { tokens, too_deep: Cell::new(None) };
+    let grammar = Grammar { tokens, too_deep: Cell::new(None), no_term: RefCell::default() };
     let (items, failures) = grammar.file().parse(&tokens.kinds[..]).into_output_errors();
     match grammar.too_deep.get() {
         None => Ok((items.unwrap_or_default(), failures)),
@@ -43,6 +44,8 @@ struct Grammar<'t> {
     tokens: &'t Tokens<'t>,
     /// The first place that is nested too deeply.
     too_deep: Cell<Option<Span>>,
+    /// The positions of parentheses that were found to hold no term.
+    no_term: RefCell<BTreeSet<usize>>,
 }
 
 type Input<'t> = &'t [Token<'t>];

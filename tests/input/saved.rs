@@ -1,9 +1,6 @@
 //! Files as people save them give the same verdicts and places as clean ones.
 
-#[allow(dead_code)]
-mod cli_support;
-
-use cli_support::Folder;
+use crate::cli_support::Folder;
 use serde_json::{Value as Json, json};
 
 /// Each has a fault that comes after a comment, blanks, and whatever strings and primes it can have.
@@ -112,5 +109,28 @@ fn policies_grant_the_same() {
         folder.write("policy.toml", save(policy));
         let done = folder.run(r#"resverify run a.anf --args '["sms"]' --policy policy.toml"#);
         assert!(done.out.contains("short = 1"), "{form}: {done:?}");
+    }
+}
+
+#[test]
+fn hosts_answer_the_same() {
+    let folder = Folder::with(&[("a.anf", ASKS)]);
+    let run = || folder.run(r#"resverify run a.anf --args '["sms"]' --host host.json"#);
+    for (form, save) in FORMS {
+        folder.write("host.json", save("{\n  \"roll\": [4, 5]\n}\n"));
+        let done = run();
+        assert!(done.out.contains("n = 4"), "{form}: {done:?}");
+    }
+    for (text, cause) in [
+        ("// mine\n{}", "no comments"),
+        ("```json\n{}\n```", "Markdown"),
+        ("{'roll': [1]}", "quotes"),
+        ("{\"roll\": [−1]}", "minus"),
+        ("{\"roll\": [NaN]}", "a word"),
+        ("\n", "empty"),
+    ] {
+        folder.write("host.json", text);
+        let done = run();
+        assert!(done.code == 2 && (done.out + &done.err).contains(cause), "{text}");
     }
 }

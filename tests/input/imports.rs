@@ -1,11 +1,8 @@
 //! Programs in several files, through the command line.
 
-#[allow(dead_code)]
-mod cli_support;
-
 use std::fs;
 
-use cli_support::Folder;
+use crate::cli_support::Folder;
 
 const MAIN: &str = r#"import "lib/quota.anf";
 
