@@ -17,7 +17,10 @@ static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
         let file = sources.add(Source::new("fuzz.anf", text));
         anf::compile(&mut sources, file).unwrap()
     };
-    paths.filter(|path| path.extension().is_some_and(|ending| ending == "anf")).map(compile).collect()
+    paths
+        .filter(|path| path.extension().is_some_and(|ending| ending == "anf"))
+        .map(compile)
+        .collect()
 });
 
 libfuzzer_sys::fuzz_target!(|certificate: &[u8]| {
