@@ -163,6 +163,20 @@ fn only_so_many_errors_are_reported() {
     }
 }
 
+#[test]
+fn a_fault_at_every_level_is_still_an_error() {
+    // To skip what is inside at each level comes to more than parsing will take on.
+    for (language, start, open, statement, close) in [
+        ("anf", "fn f() { ", "if 1 {", ";;", "} else ) "),
+        ("shape", "s f() { ", "{", "skip;", "} x "),
+        ("shy", "main :: ", "while x = x (", "skip;", ") x "),
+    ] {
+        let text = start.to_owned() + &nest(open, &statement.repeat(7_000), close, 1_000);
+        let found = errors(language, &text);
+        assert!(!found.is_empty() && found.iter().all(|it| it.code == Code::Syntax), "{found:?}");
+    }
+}
+
 const ASKS: &str = "extern fn h() -> (n: int); fn main() {}";
 
 #[test]

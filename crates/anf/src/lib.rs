@@ -1,8 +1,8 @@
 //! The core language of `.anf` programs, and lowering to it. Knows no solver.
 //!
-//! [`compile`] parses a file and its `imports`, checks its names and types (`check`), lowers both forms to a
-//! [`Program`] (`lower`) and checks that for linearity (`linear`) and for sound overriding
-//! (`overrides`). [`print()`] is its inverse.
+//! [`compile`] parses a file and its `imports`, checks its names and types (`check`), lowers both
+//! forms to a [`Program`] (`lower`) and checks that for linearity (`linear`) and for sound
+//! overriding (`overrides`). [`print()`] is its inverse.
 
 mod automaton;
 mod builtin;

@@ -5,7 +5,7 @@ use diagnostics::{Code, Diagnostic};
 use super::grammar::Failure;
 use super::lexer::Tokens;
 use super::token::Token;
-use crate::limits;
+use crate::{faults, limits};
 
 pub fn explain(tokens: &Tokens, mut failures: Vec<Failure>) -> Vec<Diagnostic> {
     failures.sort_by_key(|failure| failure.at);
@@ -34,11 +34,8 @@ fn wants_name(failure: &Failure) -> bool {
 }
 
 fn unexpected(tokens: &Tokens, failure: &Failure) -> Diagnostic {
-    let mut wanted: Vec<_> =
+    let wanted: Vec<_> =
         failure.phrase.into_iter().chain(failure.tokens.iter().map(Token::description)).collect();
-    let last = wanted.pop().unwrap_or("something else");
-    let wanted =
-        if wanted.is_empty() { last.into() } else { format!("{} or {last}", wanted.join(", ")) };
     let found = match tokens.kind(failure.at) {
         kind @ (Token::End | Token::Str | Token::Int) => kind.description().into(),
         _ => format!("`{}`", tokens.text(failure.at)),
@@ -48,7 +45,7 @@ fn unexpected(tokens: &Tokens, failure: &Failure) -> Diagnostic {
     } else {
         tokens.spans[failure.at]
     };
-    Diagnostic::new(Code::Syntax, span, format!("expected {wanted}, found {found}"))
+    Diagnostic::new(Code::Syntax, span, faults::mismatch(&wanted, &found))
 }
 
 /// Whether a line or a block ends without its `;` or `in`, so that the fault lies before the

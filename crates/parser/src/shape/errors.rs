@@ -4,7 +4,7 @@ use diagnostics::{Code, Diagnostic};
 
 use super::grammar::{Failure, Wanted};
 use super::lexer::{RESERVED, Token, Tokens};
-use crate::limits;
+use crate::{faults, limits};
 
 pub fn explain(tokens: &Tokens, mut failures: Vec<Failure>) -> Vec<Diagnostic> {
     failures.sort_by_key(|failure| failure.at);
@@ -18,9 +18,7 @@ fn unexpected(tokens: &Tokens, failure: &Failure) -> Diagnostic {
         Wanted::Token(spelling) => format!("`{spelling}`"),
         Wanted::Phrase(phrase) => (*phrase).to_owned(),
     };
-    let mut wanted: Vec<_> = failure.wanted.iter().map(describe).collect();
-    let last = wanted.pop().unwrap_or("something else".into());
-    let wanted = if wanted.is_empty() { last } else { format!("{} or {last}", wanted.join(", ")) };
+    let wanted: Vec<_> = failure.wanted.iter().map(describe).collect();
     let found = match &tokens.kinds[at] {
         Token::Fixed(word) => format!("`{word}`"),
         Token::Name(word) | Token::Stack(word) => format!("`{word}`"),
@@ -28,7 +26,7 @@ fn unexpected(tokens: &Tokens, failure: &Failure) -> Diagnostic {
         Token::Text(_) => "a string".into(),
         Token::End => "the end of the file".into(),
     };
-    let message = format!("expected {wanted}, found {found}");
+    let message = faults::mismatch(&wanted, &found);
     let hint = hint(&tokens.kinds[at.saturating_sub(1)], &tokens.kinds[at], failure);
     Diagnostic {
         hint: hint.map(Into::into),

@@ -6,7 +6,7 @@ use diagnostics::{Code, Diagnostic};
 use super::grammar::Failure;
 use super::lexer::Token::*;
 use super::lexer::Tokens;
-use crate::limits;
+use crate::{faults, limits};
 
 pub fn explain(tokens: &Tokens, mut failures: Vec<Failure>) -> Vec<Diagnostic> {
     failures.sort_by_key(|failure| failure.span().start);
@@ -25,11 +25,7 @@ fn unexpected(tokens: &Tokens, failure: &Failure) -> Diagnostic {
         Some(Header) => format!("the definition of `{}`", tokens.text(at)),
         Some(_) => format!("`{}`", tokens.text(at)),
     };
-    let message = match wanted.split_last() {
-        None => format!("unexpected {found}"),
-        Some((only, [])) => format!("expected {only}, found {found}"),
-        Some((last, rest)) => format!("expected {} or {last}, found {found}", rest.join(", ")),
-    };
+    let message = faults::mismatch(&wanted, &found);
     let hint = hint.map(String::from);
     Diagnostic { hint, ..Diagnostic::new(Code::Syntax, tokens.span(at), message) }
 }

@@ -77,7 +77,7 @@ impl<'t> Grammar<'t> {
         custom(move |input| {
             let start: usize = *input.cursor().inner();
             let (mut at, mut open) = (start, 0_usize);
-            while let Some(kind) = self.0.kind(at) {
+            while let Some(kind) = self.0.kind(at).filter(|_| !self.0.skipped.is_too_much()) {
                 if stops(kind, open) || at > start && self.0.ends_item(at) {
                     break;
                 }
@@ -89,7 +89,9 @@ impl<'t> Grammar<'t> {
                 input.skip();
                 at += 1;
             }
-            if at > start { Ok(()) } else { Err(self.nothing_at(start)) }
+            (at > start)
+                .then(|| self.0.skipped.note(at - start))
+                .ok_or_else(|| self.nothing_at(start))
         })
         .boxed()
     }

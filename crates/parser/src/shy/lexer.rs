@@ -6,6 +6,7 @@ use diagnostics::typography::is_blank;
 use diagnostics::{Diagnostic, FileId, Span};
 
 use super::ast::Name;
+use crate::faults::Skipped;
 use crate::limits;
 use crate::scan::{self, Scanner, WithinLimits};
 
@@ -66,6 +67,7 @@ pub struct Tokens<'s> {
     pub kinds: Vec<Token>,
     /// One for each token, and one for the end of the text.
     spans: Vec<Span>,
+    pub skipped: Skipped,
 }
 
 impl Tokens<'_> {
@@ -137,7 +139,8 @@ impl Tokens<'_> {
 
 /// The tokens, or the one fault that leaves no point in parsing them.
 pub fn lex(source: &str, file: FileId) -> Result<Tokens<'_>, Box<Diagnostic>> {
-    let mut tokens = Tokens { source, kinds: Vec::new(), spans: Vec::new() };
+    let mut tokens =
+        Tokens { source, kinds: Vec::new(), spans: Vec::new(), skipped: Skipped::default() };
     let mut text = Scanner::new(source, file);
     while let Some(first) = text.begin() {
         tokens.kinds.push(token(&mut text, first)?);

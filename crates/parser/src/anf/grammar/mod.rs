@@ -23,6 +23,7 @@ use super::ast::{
 };
 use super::lexer::Tokens;
 use super::token::{Token, TokenSet};
+use crate::faults::Skipped;
 use crate::limits;
 
 pub use operators::{infix, is_infix};
@@ -38,7 +39,7 @@ pub struct Failure {
 
 /// The tree, which is whole only if there are no failures; or else the limit that it is past.
 pub fn parse(tokens: &Tokens) -> Result<(File, Vec<Failure>), Box<Diagnostic>> {
-    let grammar = Grammar { tokens, too_deep: Cell::new(None) };
+    let grammar = Grammar { tokens, too_deep: Cell::new(None), skipped: Skipped::default() };
     let (tree, failures) = grammar.file().parse(&tokens.kinds[..]).into_output_errors();
     match grammar.too_deep.get() {
         None => Ok((tree.unwrap_or_default(), failures)),
@@ -50,6 +51,7 @@ struct Grammar<'t> {
     tokens: &'t Tokens<'t>,
     /// The first place that is nested too deeply.
     too_deep: Cell<Option<Span>>,
+    skipped: Skipped,
 }
 
 /// The large rules that many others use. Each is built once.

@@ -10,7 +10,8 @@ impl<'t> Grammar<'t> {
     fn skip(&'t self, resume: fn(&Self, usize) -> Option<usize>) -> impl Parse<'t, ()> {
         custom(move |input| {
             let start = *input.cursor().inner();
-            let end = if self.too_deep.get().is_none() { resume(self, start) } else { None };
+            let goes_on = self.too_deep.get().is_none() && !self.skipped.is_too_much();
+            let end = if goes_on { resume(self, start) } else { None };
             let end = end.filter(|&end| end > start).ok_or(Failure::at(start))?;
             (start..end).for_each(|_| input.skip());
             Ok(())
@@ -72,6 +73,10 @@ impl<'t> Grammar<'t> {
         while !(self.tokens.starts_item(at) || depth == 0 && stops(at)) {
             depth = deeper(depth, self.tokens.kind(at));
             at += 1;
+        }
+        // The end of every block asks, and finds nothing to skip.
+        if at > start {
+            self.skipped.note(at - start);
         }
         at
     }

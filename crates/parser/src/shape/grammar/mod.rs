@@ -15,6 +15,7 @@ use diagnostics::{Diagnostic, Span};
 
 use super::ast::{Item, Name, Type};
 use super::lexer::{Token, Tokens};
+use crate::faults::Skipped;
 use crate::{limits, scan};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,12 @@ pub struct Failure {
 
 /// The items, which are whole only if there are no failures; or else the limit that they are past.
 pub fn parse(tokens: &Tokens) -> Result<(Vec<Item>, Vec<Failure>), Box<Diagnostic>> {
-    let grammar = Grammar { tokens, too_deep: Cell::new(None), no_term: RefCell::default() };
+    let grammar = Grammar {
+        tokens,
+        too_deep: Cell::new(None),
+        no_term: RefCell::default(),
+        skipped: Skipped::default(),
+    };
     let (items, failures) = grammar.file().parse(&tokens.kinds[..]).into_output_errors();
     match grammar.too_deep.get() {
         None => Ok((items.unwrap_or_default(), failures)),
@@ -44,6 +50,7 @@ struct Grammar<'t> {
     tokens: &'t Tokens<'t>,
     /// The first place that is nested too deeply.
     too_deep: Cell<Option<Span>>,
+    skipped: Skipped,
     /// The positions of parentheses that were found to hold no term.
     no_term: RefCell<BTreeSet<usize>>,
 }
@@ -150,9 +157,10 @@ impl<'t> Grammar<'t> {
     fn skip(&'t self, resume: fn(&Self, usize) -> usize) -> Rule<'t, ()> {
         custom(move |input| {
             let start = *input.cursor().inner();
-            let end = if self.too_deep.get().is_none() { resume(self, start) } else { start };
+            let goes_on = self.too_deep.get().is_none() && !self.skipped.is_too_much();
+            let end = if goes_on { resume(self, start) } else { start };
             (start..end).for_each(|_| input.skip());
-            if end > start { Ok(()) } else { Err(Failure::at(start)) }
+            (end > start).then(|| self.skipped.note(end - start)).ok_or_else(|| Failure::at(start))
         })
         .boxed()
     }
