@@ -4,6 +4,7 @@ use anf::{Function, FunctionId, Program, ProtocolId, States};
 use effects::protocols::{self, Facts, Meter, Row, Summary, Table, Watch};
 use effects::{Annotated, Conditions};
 use logic::{Op, Term, Var};
+use reduction::LARGEST_DEFINITION;
 
 use crate::expansion::Sizes;
 use crate::fault::{Checked, require};
@@ -71,25 +72,25 @@ pub(crate) fn confirm(
     let meter = Meter::new(limits::work_of_table(bytes, size(program)));
     let entailments = protocols::check_within(annotated, table, &meter);
     let mut sizes = Sizes::new(&program.specs);
+    let rows = table.summaries.iter().flat_map(|summary| &summary.rows);
+    let largest = rows.flat_map(|row| row.facts.terms()).map(|term| sizes.of(term)).max();
+    // The kernel will unfold each of these. All other terms were paid for as they were built, and
+    // a quantifier that is larger than any in the table is the program's own.
+    let mut unfolded = |part: Term| match part.op() {
+        Op::Spec(id, _) => {
+            program.specs[id.0].body.map_or(0, |body| sizes.of(body).min(LARGEST_DEFINITION as u64))
+        }
+        _ if part.is_quantifier() && part.is_closed() => sizes.of(part).min(largest.unwrap_or(0)),
+        _ => 0,
+    };
     for (_, conditions) in entailments.iter().flatten() {
-        // The kernel will unfold each of these. All other terms were paid for as they were built.
         for part in Term::subterms(conditions.formulas()) {
-            let unfolded = match part.op() {
-                Op::Spec(id, _) => program.specs[id.0]
-                    .body
-                    .map_or(0, |body| sizes.of(body).min(LARGEST_DEFINITION)),
-                _ if part.is_quantifier() && part.is_closed() => sizes.of(part),
-                _ => 0,
-            };
-            meter.build(usize::try_from(unfolded).unwrap_or(usize::MAX));
+            meter.build(usize::try_from(unfolded(part)).unwrap_or(usize::MAX));
         }
     }
     require(!meter.is_spent(), Fault::Exceeds("work"))?;
     entailments.map_err(Fault::Table)
 }
-
-/// The kernel refuses a larger one.
-const LARGEST_DEFINITION: u64 = 100_000;
 
 /// Its variables and statements.
 fn size(program: &Program) -> usize {

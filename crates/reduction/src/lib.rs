@@ -11,7 +11,7 @@ mod reason;
 
 pub use finite::Finitiser;
 pub use goal::refutation;
-pub use normal::{Normaliser, without_res};
+pub use normal::{LARGEST_DEFINITION, Normaliser, without_res};
 pub use reason::{Reason, witness};
 
 /// The query has outgrown the stated limit on terms or instances.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::{TooLarge, names};
 
 /// How many terms the unfolding of one `spec fn` may have.
-const LARGEST_DEFINITION: usize = 100_000;
+pub const LARGEST_DEFINITION: usize = 100_000;
 
 /// Unfolds definitions, reads `size(a)` as `rest(a, {})`, and takes each resource for the string
 /// that it is `fromstr` of, which loses nothing since that pairing is one to one.

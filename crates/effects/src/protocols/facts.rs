@@ -32,7 +32,7 @@ impl Facts {
     }
 
     /// The terms of the values, and the claims.
-    pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
         self.values.iter().map(|&(_, value)| value).chain(self.claims.iter().copied())
     }
 
