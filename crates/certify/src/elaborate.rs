@@ -133,7 +133,7 @@ impl Elaborator<'_> {
     }
 
     fn solve(&mut self, goal: Goal, axioms: &[Term]) -> Result<(), Trouble> {
-        let _span = tracing::debug_span!("solve", code = %goal.obligation.code).entered();
+        let _span = tracing::debug_span!("search", code = %goal.obligation.code).entered();
         let mut whole = self.whole.take().unwrap_or_else(|| self.start(axioms));
         let told = std::mem::replace(&mut whole.told, self.lemmas.len());
         self.lemmas[told..].iter().for_each(|lemma| whole.solver.add(lemma.clone()));

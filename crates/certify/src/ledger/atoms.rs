@@ -6,6 +6,7 @@ use proof::{Literal, Rule};
 use rustc_hash::FxHashMap;
 use vcgen::Reason;
 
+use super::choices::indicator;
 use super::form::{Age, Atom, Form};
 use super::{Held, Ledger, Scope};
 use crate::solver::Lemma;
@@ -22,7 +23,8 @@ impl Atoms {
         self.terms[atom.id as usize]
     }
 
-    /// The heights put a count, size or length above the terms that its axiom equates it with.
+    /// The heights put a count, size or length above the terms that its axiom equates it with,
+    /// and a choice above its indicator.
     fn age(&mut self, term: Term) -> Age {
         if let Some(&known) = self.ages.get(&term) {
             return known;
@@ -32,7 +34,11 @@ impl Atoms {
             (Op::Var(var), _) => Age { unknown: u32::try_from(var.id + 1).unwrap_or(0), height: 0 },
             (Op::Count | Op::Rest | Op::Len, _) => self.age(term.args()[0]),
             (_, sort) => {
-                let rise = if matches!(sort, Sort::Bag | Sort::Array(_)) { 4 } else { 1 };
+                let rise = match sort {
+                    Sort::Bag | Sort::Array(_) => 4,
+                    _ if *term.op() == Op::Ite && term != indicator(term.args()[0]) => 2,
+                    _ => 1,
+                };
                 let ages = term.ground_args().iter().map(|&arg| self.age(arg));
                 ages.fold(Age::default(), |all, arg| Age {
                     unknown: all.unknown.max(arg.unknown),

@@ -166,6 +166,7 @@ impl Ledger {
     }
 }
 
-fn indicator(test: Term) -> Term {
+/// 1 where `test` holds, and else 0.
+pub fn indicator(test: Term) -> Term {
     Term::new(Op::Ite, [test, Term::int(1), Term::int(0)])
 }

@@ -1,0 +1,49 @@
+//! Long functions, whose proofs a search through the branches would not find.
+
+use crate::support::Subject;
+
+const PRELUDE: &str = "
+extern fn coin() -> (heads: bool);
+fn spend(c: res, m: mgr) -> (rest: mgr) requires count(m, c) >= 1 ensures m == rest + {c: 1} {
+  let (rest, one) = split(m, {c: 1});
+  consume(assertAtLeast(one, {c: 1}));
+  return rest;
+}";
+
+/// In `requires`, `statement` and `last`, an `@` stands for the number of statements so far.
+fn lines_of_proof([requires, statement, last]: [&str; 3], count: usize) -> usize {
+    let at = |text: &str, number: usize| text.replace('@', &number.to_string());
+    let body: String = (1..=count).map(|number| at(statement, number)).collect();
+    let text = format!(
+        "{PRELUDE} fn main(c: res, d: res, n: int, b: int[], given: mgr) requires {} {{
+           var (m, x, a) = (given, n, b); {body} {} consume(m);
+         }}",
+        at(requires, count),
+        at(last, count)
+    );
+    Subject::new(&text).expect(&text).certificate().lines().count()
+}
+
+#[test]
+fn a_proof_grows_in_step_with_its_function() {
+    let kinds = [
+        ["count(given, c) >= @", "if coin() { m = spend(c, m); }", ""],
+        [
+            "{c: @, d: @} <= given",
+            "if coin() { m = spend(c, m); } else { m = spend(d, m); }",
+            "assert given <= m + {c: @, d: @};",
+        ],
+        [
+            "count(given, c) >= @",
+            "let (rest, one) = split(m, {c: 1}); consume(assertAtLeast(one, {c: 1})); m = rest;",
+            "",
+        ],
+        ["true", "if coin() { x = x + 2; } else { x = x - 1; } assert x <= n + 2 * @;", ""],
+        ["true", "if coin() { a = a[len(a) := 0]; }", "assert len(a) <= len(b) + @;"],
+        ["n > 0", "if n <= @ { x = 9 / (n + 1 - @); consume(m); return; }", ""],
+    ];
+    for kind in kinds {
+        let [short, long] = [20, 60].map(|count| lines_of_proof(kind, count));
+        assert!(long <= 4 * short, "{kind:?}: {short} lines, then {long}");
+    }
+}
