@@ -14,7 +14,8 @@ mod rules;
 mod solvers;
 mod stability;
 
-/// A number from the environment: `SEED`, `LEMMAS` and `PROGRAMS` make another or a longer campaign.
+/// A number from the environment: `SEED` makes another campaign, and `LEMMAS`, `PROGRAMS`, `LONG`
+/// and `MUTANTS` a longer one.
 fn setting(name: &str, usual: u64) -> u64 {
     std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
 }

@@ -15,7 +15,8 @@ fn findings(text: &str) -> Findings {
     }
 }
 
-fn check(name: &str) {
+/// The code of each pair in a file, with its right and its wrong program.
+pub fn pairs(name: &str) -> Vec<(String, [String; 2])> {
     let path = format!("{}/tests/rules/{name}.txt", env!("CARGO_MANIFEST_DIR"));
     let file = std::fs::read_to_string(path).expect("a text");
     let (common, programs) = file.split_once("\n\n").expect("programs");
@@ -26,7 +27,11 @@ fn check(name: &str) {
         let (right, wrong) = choice.split_once('→')?;
         Some((code.to_owned(), [right, wrong].map(|it| format!("{common}\n{before}{it}{after}"))))
     };
-    let pairs: Vec<_> = programs.split("\n\n").map(|it| texts(it).expect(it)).collect();
+    programs.split("\n\n").map(|it| texts(it).expect(it)).collect()
+}
+
+fn check(name: &str) {
+    let pairs = pairs(name);
     for (code, [_, wrong]) in &pairs {
         let found = findings(wrong).diagnostics;
         assert!(found.iter().any(|it| it.code.name() == code), "{wrong}\n{found:#?}");
@@ -55,4 +60,9 @@ fn of_cells() {
 #[test]
 fn of_objects() {
     check("objects");
+}
+
+#[test]
+fn of_long_functions() {
+    check("long");
 }
