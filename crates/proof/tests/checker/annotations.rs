@@ -4,7 +4,7 @@ use proof::Fault::*;
 
 use crate::support::{check, refused};
 
-const UNPROVED: proof::Fault = Expected("a proof of this obligation's function");
+pub const UNPROVED: proof::Fault = Expected("a proof of this obligation's function");
 
 /// Variable 0 is `ok`. Only a `requires` on `inner`, or its body in place of the call, proves it.
 const HELPER: &str = "fn inner(ok: bool) { assert ok; } fn main() { inner(true); }";
@@ -46,6 +46,13 @@ fn entries_and_recursive_functions_do_not_hide_behind_transparency() {
     refused("fn f(ok: bool) { assert ok; }", "transparent 0; end", UNPROVED);
     let recursive = "fn f(ok: bool) { assert ok; f(ok); } fn main() { f(true); }";
     refused(recursive, "transparent 0; end", UNPROVED);
+}
+
+#[test]
+fn callers_know_only_a_written_contract() {
+    let program = "fn g() -> (ok: bool) { return true; } fn main() { let ok = g(); assert ok; }";
+    assert_eq!(check(program, "transparent 0; end"), Ok(()));
+    refused(&program.replace("bool)", "bool) requires true"), "transparent 0; end", UNPROVED);
 }
 
 #[test]
@@ -137,24 +144,4 @@ fn no_clause_reads_a_cell_that_a_quantifier_names() {
     let program = "fn main(p: ptr) { free(p); }";
     assert_eq!(check(program, "t var 0 ptr; t spec 0 ptr 0; end"), Ok(()));
     refused(program, "t bound 0 ptr; t spec 0 ptr 0; end", IllSorted);
-}
-
-#[test]
-fn protocols_need_a_table_that_leads_to_no_fault() {
-    let class = "class C { effects e; fn m() asserts e; }";
-    let (idle, table) =
-        (format!("{class} fn main() {{}}"), "summary 1; row 0 locals; next 1; row 1 locals");
-    assert_eq!(check(&idle, &format!("{table}; end")), Ok(()));
-    refused(&format!("{class} fn main() {{ new C().m(); }}"), &format!("{table}; end"), UNPROVED);
-    refused(&idle, "summary 1; row 0 locals; end", UNPROVED);
-    for lines in [
-        "end",
-        "summary 1; end",
-        "summary 1; row 0 locals; next 1; end",
-        "summary 9; row 0 locals; end",
-    ] {
-        assert!(matches!(check(&idle, lines), Err((_, Table(_)))), "{lines}");
-    }
-    refused(&idle, "row 0 locals", Expected("`summary`"));
-    refused(&idle, "t null; summary 1; row 0 closed 0", Expected("a variable"));
 }

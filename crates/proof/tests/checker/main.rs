@@ -7,3 +7,4 @@ mod program;
 mod rules;
 mod soundness;
 mod support;
+mod tables;

@@ -49,12 +49,13 @@ fn assert_valid(clause: &[Literal]) {
 
 #[test]
 fn clauses_about_connectives_and_equality_are_valid() {
-    let (mut rng, mut accepted) = (Rng::with_seed(1), [0; 4]);
+    let (mut rng, mut accepted) = (Rng::with_seed(1), [0; 5]);
     for _ in 0..1500 {
         let links: Vec<_> = (0..rng.usize(..3)).map(|_| comparison(&mut rng, 0)).collect();
         let clauses = [
             rules::definition(formula(&mut rng, 1), rng.usize(..5)),
             rules::definition(integer(&mut rng, 1), rng.usize(..3)),
+            rules::definition(comparison(&mut rng, 0), 0),
             rules::congruence(integer(&mut rng, 1), integer(&mut rng, 1)),
             rules::chain(integer(&mut rng, 0), &links),
         ];

@@ -103,6 +103,7 @@ fn modes_of_definitions() {
     definitions("p : (+,unsfsf) ptr(c) -> o. p X o- X = 0.");
     definitions("p : (+,unsfsf) ptr(c) -> o. p X o- not (X = 0). // mode");
     definitions("p : * int -> o. q : - int -> o. p N o- N = 1. q N o- p N. // mode");
+    definitions("p : + int -> o. q : + int -> o. p N o- N = 1. q N o- p M. // mode");
     definitions("struct e : (+,unsf) ptr(e) -> (- int) -> o. // mode");
 }
 
