@@ -20,7 +20,7 @@ pub fn check(sources: &Sources, file: FileId, options: &Options) -> Findings {
         }
     };
     let is_stopped = || options.settings.stop.is_stopped();
-    let checked = shylock::check_until(sources, file, &settings, &show, &is_stopped);
+    let checked = shylock::check(sources, file, &settings, &show, &is_stopped);
     tracing::info!(states = checked.states, "explored");
     let mut findings = checked.findings;
     if let Some(path) = options.draw.as_ref().filter(|_| findings.verdict() != Verdict::Invalid) {

@@ -30,6 +30,11 @@ pub(crate) fn keep_largest(
     annotated.program().function_ids().for_each(|id| drop_weakenings(&mut lean, id));
     let mut due = readers.of(&changed);
     while !due.is_empty() {
+        if prover.budget.is_late() {
+            let all: BTreeSet<_> = annotated.program().function_ids().collect();
+            all.iter().for_each(|&id| annotated.retain_inferred(id, |_| false));
+            return all;
+        }
         // Callers first: what they cannot give, their callees need not be tried with.
         let below: BTreeSet<_> =
             due.iter().flat_map(|&id| readers.below[id.0].iter().copied()).collect();

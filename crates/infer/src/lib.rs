@@ -45,14 +45,15 @@ fn infer_with(
     transparent: transparent::Helpers,
 ) -> Annotated {
     let _span = tracing::info_span!("infer").entered();
-    let mut candidates = guess::candidates(program, &transparent);
-    survey.propose(&mut candidates, program, &transparent);
+    let is_late = || prover.budget.is_late();
+    let mut candidates = guess::candidates(program, &transparent, &is_late);
+    survey.propose(&mut candidates, program, &transparent, &is_late);
     let mut annotated = Annotated::new(candidates, transparent);
     let guessed = program
         .function_ids()
         .filter(|&id| !inductive::guesses(&annotated, id).is_empty())
         .collect();
-    observe::drop_refuted(&mut annotated, &guessed);
+    observe::drop_refuted(&mut annotated, &guessed, &is_late);
     inductive::keep_largest(&mut annotated, prover, guessed);
     survey.complete(&mut annotated, prover);
     annotated

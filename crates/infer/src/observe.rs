@@ -16,7 +16,6 @@ use crate::inductive::Readers;
 
 const TRIALS: usize = 120;
 const FUEL: usize = 200;
-/// So that runs get to the end of a long function too.
 const FUEL_PER_CHECKPOINT: usize = 32;
 const RUN_BYTES: usize = 1 << 20;
 /// A place that has been passed this often without news has little more to tell.
@@ -31,7 +30,11 @@ struct Checkpoint {
     quiet_visits: usize,
 }
 
-pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<FunctionId>) {
+pub(crate) fn drop_refuted(
+    annotated: &mut Annotated,
+    guessed: &BTreeSet<FunctionId>,
+    is_late: &dyn Fn() -> bool,
+) {
     // A call for which only some overrides count their cells has no count to run on with.
     let program = annotated.program();
     let is_uneven = |all: &Vec<FunctionId>| {
@@ -44,20 +47,18 @@ pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<Functio
     let (watched, mut checkpoints) = with_checkpoints(annotated.program(), guessed);
     let machine = Machine::new(&watched).unrecorded().with_memory(RUN_BYTES);
     let mut refuted = FxHashSet::default();
-    let mut fuels = vec![0; program.functions.len()];
-    checkpoints.iter().for_each(|each| fuels[each.owner.0] += FUEL_PER_CHECKPOINT);
-    for root in
-        Readers::new(annotated).of(guessed).into_iter().filter(|&id| annotated.answers_for_all(id))
-    {
+    let fuels = fuels(annotated, &checkpoints);
+    let readers = Readers::new(annotated).of(guessed).into_iter();
+    for root in readers.filter(|&id| annotated.answers_for_all(id) && !is_late()) {
         let dice = Dice::new(annotated.program(), annotated.calls(), root);
-        let options = Options { fuel: Some(fuels[root.0].max(FUEL) as u64), interpretation: None };
+        let options = Options { fuel: Some(fuels[root.0] as u64), interpretation: None };
         let mut observer = Observer {
             dice,
             specs: &watched.specs,
             checkpoints: &mut checkpoints,
             broken: Vec::new(),
         };
-        for _ in 0..TRIALS {
+        for _ in (0..TRIALS).take_while(|_| !is_late()) {
             let args = observer.dice.arguments();
             let run = machine.run(root, args.clone(), &mut observer, &options);
             let broken = std::mem::take(&mut observer.broken);
@@ -74,6 +75,18 @@ pub(crate) fn drop_refuted(annotated: &mut Annotated, guessed: &BTreeSet<Functio
     for &owner in guessed {
         annotated.retain_inferred(owner, |clause| !refuted.contains(&(owner, clause.formula)));
     }
+}
+
+/// For each function, enough to get to the end of the longest that it reaches.
+fn fuels(annotated: &Annotated, checkpoints: &[Checkpoint]) -> Vec<usize> {
+    let functions = &annotated.program().functions;
+    let mut fuels: Vec<_> = functions.iter().map(|function| function.locals.len()).collect();
+    checkpoints.iter().for_each(|each| fuels[each.owner.0] += FUEL_PER_CHECKPOINT);
+    for &id in annotated.calls().cycles().iter().flatten() {
+        let below = annotated.calls().callees(id).iter().map(|callee| fuels[callee.0]);
+        fuels[id.0] = below.fold(fuels[id.0].max(FUEL), usize::max);
+    }
+    fuels
 }
 
 struct Observer<'a> {

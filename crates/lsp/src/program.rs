@@ -35,8 +35,7 @@ impl Program {
             Self::Shy => {
                 let is_stopped = || settings.stop.is_stopped();
                 let settings = shylock::Settings { timeout: settings.timeout, ..<_>::default() };
-                shylock::check_until(sources, FileId::default(), &settings, &|_| {}, &is_stopped)
-                    .findings
+                shylock::check(sources, FileId::default(), &settings, &|_| {}, &is_stopped).findings
             }
         }
     }

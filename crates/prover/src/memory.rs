@@ -96,7 +96,7 @@ impl Prover<'_> {
             let answer = work();
             // What the clock or a broken solver cut short may go better next time.
             let is_broken = matches!(answer, Err(Doubt::Solver(Failure::Broken(_))));
-            if !is_broken && self.budget.time_left().is_ok() {
+            if !is_broken && !self.budget.is_late() {
                 memory.put(question, answer.clone());
             }
             answer

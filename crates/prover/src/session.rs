@@ -1,7 +1,7 @@
 //! One growing query in one solver.
 
 use logic::{Int, Op, Sort, Term, Value};
-use smt::{Answer, Datum, Solver};
+use smt::{Answer, Budget, Datum, Solver};
 use vcgen::{Fact, Model, Query, Reading, Readings, names};
 
 use crate::{Doubt, Prover};
@@ -12,6 +12,7 @@ const MOST_AT_ONCE: usize = 24;
 pub struct Session<'a> {
     pub(crate) query: Query<'a>,
     solver: Box<dyn Solver>,
+    budget: Budget,
     infinity: bool,
     switches: usize,
     /// Implies what was learnt before the latest case; none before the first.
@@ -25,8 +26,10 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(prover: &Prover<'a>) -> Result<Self, Doubt> {
+        let budget = prover.budget;
         Ok(Self {
-            query: Query::new(prover.specs, prover.infinity),
+            query: Query::new(prover.specs, prover.infinity).until(move || budget.is_late()),
+            budget,
             solver: prover.backend.start(prover.budget)?,
             infinity: prover.infinity,
             switches: 0,
@@ -78,7 +81,10 @@ impl<'a> Session<'a> {
         self.truncated |= self.query.saturate().is_err();
         let mut facts = self.query.take_facts();
         loop {
-            facts.iter().for_each(|fact| self.solver.assert(fact.formula));
+            for fact in &facts {
+                self.budget.time_left()?;
+                self.solver.assert(fact.formula);
+            }
             self.told.append(&mut facts);
             let _span = tracing::debug_span!("solve", facts = self.told.len()).entered();
             if self.solver.check(switches)? == Answer::Unsatisfiable {

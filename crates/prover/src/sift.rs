@@ -1,15 +1,24 @@
 //! Tries all the goals of one function in one query, with the cheap stages only.
 
 use logic::Term;
+use smt::Budget;
 use vcgen::Normaliser;
 
 use crate::{Doubt, Prover, Session, refutation, tally};
 
-/// With no more lines than this, the solver alone is quick.
+/// With no more lines and terms than this, the solver alone is quick.
 const SHORT: usize = 24;
+const FEW_TERMS: usize = 400;
+/// Where the tally has settled all goals, probes get this share of the budget, and are asked only
+/// in a query of few facts.
+const PROBES_SHARE: u64 = 10;
+const FEW_FACTS: usize = 3000;
 /// Each probe may cost a call of the solver with all that comes before it, so later ones are left
 /// to the tally.
 const LAST_PROBED: usize = 200;
+
+/// Positions of lines, each with a formula that can hold if that goal is open or that probe alive.
+type Cases = Vec<(usize, Term)>;
 
 /// Each goal or probe rests on the facts before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +56,7 @@ impl Line {
     }
 }
 
-impl Prover<'_> {
+impl<'a> Prover<'a> {
     /// Each line has a label; gives those of the open goals, and those of the dead probes.
     pub fn sift<T: Copy>(&self, lines: &[(T, Line)]) -> (Vec<T>, Vec<T>) {
         let asked = lines.iter().rposition(|(_, line)| !matches!(line, Line::Fact(_)));
@@ -77,7 +86,11 @@ impl Prover<'_> {
                 _ => {}
             }
         }
-        let mut sifted = match self.ask(lines, &goals, &probes) {
+        let answer = match goals.is_empty() && settled.contains(&true) {
+            true => Ok(Sifted { open: Vec::new(), dead: self.probe_briefly(lines, &probes) }),
+            false => self.ask(lines, &goals, &probes),
+        };
+        let mut sifted = match answer {
             Err(doubt) if doubt.is_fatal() => return Err(doubt),
             answer => answer.unwrap_or(Sifted { open: goals, dead: Vec::new() }),
         };
@@ -88,32 +101,24 @@ impl Prover<'_> {
 
     /// Which lines need no solver.
     fn tally(&self, lines: &[Line]) -> Result<Vec<bool>, Doubt> {
-        if self.infinity || lines.len() <= SHORT {
+        let terms = || Term::subterms(lines.iter().map(|line| line.formula())).len();
+        if self.infinity || (lines.len() <= SHORT && terms() <= FEW_TERMS) {
             return Ok(vec![false; lines.len()]);
         }
         self.budget.time_left()?;
         let _span = tracing::debug_span!("tally", lines = lines.len()).entered();
         let mut normaliser = Normaliser::new(self.specs);
         let normal = |line: &Line| Ok(line.with(normaliser.normalise(line.formula())?));
-        Ok(tally::settled(&lines.iter().map(normal).collect::<Result<Vec<_>, Doubt>>()?))
+        let lines = lines.iter().map(normal).collect::<Result<Vec<_>, Doubt>>()?;
+        Ok(tally::settled(&lines, || self.budget.is_late()))
     }
 
     /// Asks the solver about the lines at these positions.
     fn ask(&self, lines: &[Line], goals: &[usize], probes: &[usize]) -> Result<Sifted, Doubt> {
-        let Some(&last) = goals.last().max(probes.last()) else { return Ok(Sifted::default()) };
-        let is_asked = |at| goals.binary_search(&at).or(probes.binary_search(&at)).is_ok();
-        let mut session = Session::new(self)?;
-        let (mut goals, mut probes) = (Vec::new(), Vec::new());
-        for (at, &line) in lines[..=last].iter().enumerate() {
-            match line {
-                Line::Fact(fact) => session.learn(fact),
-                _ if !is_asked(at) => {}
-                Line::Goal(goal) | Line::HardGoal(goal) => {
-                    goals.push((at, session.case(refutation(goal))?))
-                }
-                Line::Probe(guard) => probes.push((at, session.case(guard)?)),
-            }
+        if goals.is_empty() && probes.is_empty() {
+            return Ok(Sifted::default());
         }
+        let (mut session, goals, probes) = self.load(lines, goals, probes)?;
         let is_hard = |(at, _): &(usize, Term)| matches!(lines[*at], Line::HardGoal(_));
         let (mut hard, plain): (Vec<_>, Vec<_>) =
             session.possible(goals)?.into_iter().partition(is_hard);
@@ -126,5 +131,47 @@ impl Prover<'_> {
         let mut open: Vec<_> = plain.into_iter().chain(hard).map(|(at, _)| at).collect();
         open.sort_unstable();
         Ok(Sifted { open, dead })
+    }
+
+    /// The dead ones among `probes`, if that is cheap to tell. The first is worth a try of its own,
+    /// since it says whether the function can start at all.
+    fn probe_briefly(&self, lines: &[Line], probes: &[usize]) -> Vec<usize> {
+        let budget = Budget { rlimit: self.budget.rlimit.div_ceil(PROBES_SHARE), ..self.budget };
+        let dead = |probes: &[usize]| {
+            let (mut session, _, probes) =
+                Self { budget, ..*self }.load(lines, &[], probes).ok()?;
+            let is_small = session.query.saturate().is_ok() && session.query.unsent() <= FEW_FACTS;
+            is_small.then(|| session.impossible(probes).ok())?
+        };
+        match probes {
+            [] => None,
+            [_] => dead(probes),
+            [first, ..] => dead(probes).or_else(|| dead(&[*first])),
+        }
+        .unwrap_or_default()
+    }
+
+    /// A session with a case for each of `goals` and `probes`.
+    fn load(
+        &self,
+        lines: &[Line],
+        goals: &[usize],
+        probes: &[usize],
+    ) -> Result<(Session<'a>, Cases, Cases), Doubt> {
+        let end = goals.last().max(probes.last()).map_or(0, |last| last + 1);
+        let is_asked = |at| goals.binary_search(&at).or(probes.binary_search(&at)).is_ok();
+        let mut session = Session::new(self)?;
+        let (mut goals, mut probes) = (Vec::new(), Vec::new());
+        for (at, &line) in lines[..end].iter().enumerate() {
+            match line {
+                Line::Fact(fact) => session.learn(fact),
+                _ if !is_asked(at) => {}
+                Line::Goal(goal) | Line::HardGoal(goal) => {
+                    goals.push((at, session.case(refutation(goal))?))
+                }
+                Line::Probe(guard) => probes.push((at, session.case(guard)?)),
+            }
+        }
+        Ok((session, goals, probes))
     }
 }

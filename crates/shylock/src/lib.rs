@@ -61,18 +61,9 @@ pub struct Checked {
     pub states: usize,
 }
 
-/// Checks one file. `progress` is called many times a second.
+/// Checks one file. `progress` is called many times a second, and once `is_stopped` says so the
+/// check ends as at the time limit.
 pub fn check(
-    sources: &Sources,
-    file: FileId,
-    settings: &Settings,
-    progress: &dyn Fn(Progress),
-) -> Checked {
-    check_until(sources, file, settings, progress, &|| false)
-}
-
-/// The same, and ends as at the time limit once `is_stopped` says so.
-pub fn check_until(
     sources: &Sources,
     file: FileId,
     settings: &Settings,

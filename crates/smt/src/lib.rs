@@ -94,6 +94,10 @@ impl Budget {
         if is_over { Err(Failure::OutOfTime) } else { Ok(left) }
     }
 
+    pub fn is_late(&self) -> bool {
+        self.time_left().is_err()
+    }
+
     /// Reads the reason that a solver gives for `unknown`.
     fn explain(&self, reason: &str) -> Failure {
         // Z3 says just `unknown` if the budget ends before the search has begun.

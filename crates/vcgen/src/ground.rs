@@ -55,6 +55,7 @@ pub(crate) struct Grounder {
     waiting: Vec<Pending>,
     asserted: FxHashSet<Term>,
     room: usize,
+    pub is_late: Box<dyn Fn() -> bool>,
     /// The points that the latest region leaves out, and their multiset.
     enclosed: OrderedSet<Term>,
     pub region: Term,
@@ -78,6 +79,7 @@ impl Grounder {
             waiting: Vec::new(),
             asserted: FxHashSet::default(),
             room: MOST_AT_FIRST,
+            is_late: Box::new(|| false),
             enclosed: OrderedSet::default(),
             region: Term::empty_bag(),
         }
@@ -148,7 +150,7 @@ impl Grounder {
             }
             ready.sort_by_key(|pending| pending.age);
             for pending in ready {
-                if self.room == 0 {
+                if self.room == 0 || (self.is_late)() {
                     return Err(TooLarge);
                 }
                 self.instantiate(pending);

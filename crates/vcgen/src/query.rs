@@ -25,6 +25,12 @@ impl<'a> Query<'a> {
         }
     }
 
+    /// Once `is_late` says so, there is no room for more instances.
+    pub fn until(mut self, is_late: impl Fn() -> bool + 'static) -> Self {
+        self.grounder.is_late = Box::new(is_late);
+        self
+    }
+
     /// `formula` with its definitions unfolded, in the language of the axioms.
     pub fn normalise(&mut self, formula: Term) -> Result<Term, TooLarge> {
         self.normaliser.normalise(formula)
@@ -66,6 +72,11 @@ impl<'a> Query<'a> {
     /// little room to be spurious; that there is none no longer proves anything.
     pub fn confine(&mut self, bound: usize) -> Result<(), TooLarge> {
         small::confine(&mut self.grounder, bound)
+    }
+
+    /// How many facts were added since they were last taken.
+    pub fn unsent(&self) -> usize {
+        self.grounder.facts.len()
     }
 
     /// The facts that were added since the last call, ready for a solver.

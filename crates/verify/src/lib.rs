@@ -176,7 +176,7 @@ pub fn analyse(program: &Program, sources: &Sources, settings: &Settings) -> Ana
             Analysis { findings, annotated, protocols: Default::default() }
         };
         let mut analysis = attempt(Inlining::Usual);
-        if analysis.doubts() > 0 && infer::could_inline_more(counted) {
+        if analysis.doubts() > 0 && !prover.budget.is_late() && infer::could_inline_more(counted) {
             analysis =
                 std::cmp::min_by_key(analysis, attempt(Inlining::Generous), Analysis::doubts);
         }

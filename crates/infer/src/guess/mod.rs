@@ -28,16 +28,21 @@ const FEWEST_JOINS: usize = 6;
 const MOST_MEMBERS: usize = 16;
 
 /// The program with candidates wherever nothing is written.
-pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
+pub(crate) fn candidates(
+    program: &Program,
+    transparent: &Helpers,
+    is_late: &dyn Fn() -> bool,
+) -> Program {
     let calls = CallGraph::new(program);
     let is_written =
         |function: &Function| function.has_written_contract() || function.code().is_none();
     let mut is_called = vec![false; program.functions.len()];
     let callees = program.function_ids().flat_map(|id| calls.callees(id));
     callees.for_each(|callee| is_called[callee.0] = true);
+    let is_guessed = |id: FunctionId| is_called[id.0] && !is_written(&program[id]);
     let has_gaps = |&id: &FunctionId| {
-        let mut neighbours = calls.callees(id).iter().chain(is_called[id.0].then_some(&id));
-        neighbours.any(|&id| !is_written(&program[id])) || has_gaps_within(&program[id])
+        let calls_guessed = calls.callees(id).iter().copied().any(is_guessed);
+        is_guessed(id) || calls_guessed || has_gaps_within(&program[id])
     };
     let mut summaries = vec![None; program.functions.len()];
     let mut bodies: Vec<_> = program.functions.iter().map(|_| Body::default()).collect();
@@ -49,10 +54,10 @@ pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
         }
         for &id in cycle {
             if let Some(block) = program[id].code() {
-                bodies[id.0] = walk::walk(program, &summaries, &program[id], block);
+                bodies[id.0] = walk::walk(program, &summaries, &program[id], block, is_late);
             }
         }
-        for (at, &id) in cycle.iter().enumerate().filter(|(_, id)| !is_written(&program[**id])) {
+        for (at, &id) in cycle.iter().enumerate().filter(|(_, id)| is_guessed(**id)) {
             let near = &cycle[at - at % MOST_MEMBERS..];
             let members: Vec<_> = near.iter().take(MOST_MEMBERS).map(|id| &bodies[id.0]).collect();
             summaries[id.0] = Some(Summary::guessed(&program[id], &bodies[id.0], &members));
@@ -64,7 +69,7 @@ pub(crate) fn candidates(program: &Program, transparent: &Helpers) -> Program {
     let mut guessed = program.clone();
     for (id, (summary, body)) in program.function_ids().zip(summaries.into_iter().zip(bodies)) {
         let function = &mut guessed.functions[id.0];
-        if !is_written(function) && !transparent.contains(&id) && is_called[id.0] {
+        if is_guessed(id) && !transparent.contains(&id) {
             function.requires.extend(clauses(summary.requires, function.span));
             function.ensures.extend(clauses(summary.ensures, function.span));
         }

@@ -48,12 +48,14 @@ pub(super) fn walk(
     summaries: &[Option<Summary>],
     function: &Function,
     block: &Block,
+    is_late: &dyn Fn() -> bool,
 ) -> Body {
     let body = Body { params: function.params.clone(), ..Body::default() };
     let mut walker = Walker {
         program,
         summaries,
         function,
+        is_late,
         body,
         values: Default::default(),
         births: Default::default(),
@@ -68,6 +70,7 @@ struct Walker<'a> {
     program: &'a Program,
     summaries: &'a [Option<Summary>],
     function: &'a Function,
+    is_late: &'a dyn Fn() -> bool,
     body: Body,
     values: FxHashMap<Var, Term>,
     /// The order in which the variables that stand for themselves came into scope.
@@ -102,7 +105,12 @@ impl Walker<'_> {
     }
 
     fn block(&mut self, block: &Block, guard: Term, exits: &mut Exits) {
-        block.statements.iter().for_each(|statement| self.statement(statement, guard));
+        for statement in &block.statements {
+            if (self.is_late)() {
+                return;
+            }
+            self.statement(statement, guard);
+        }
         match &block.exit.kind {
             ExitKind::Return(atoms) => self.body.returns.push((guard, self.atoms(atoms))),
             ExitKind::Leave(atoms) => exits.leaves.push(self.atoms(atoms)),
@@ -306,12 +314,14 @@ impl Walker<'_> {
     /// Fixed numbers that the function multiplies by, compares with, or hands to a host.
     fn rates(&self, birth: usize) -> Vec<Term> {
         const MOST_RATES: usize = 5;
+        const MOST_RECALLED: usize = 100;
         let hosts =
             self.body.calls.iter().filter(|call| self.program[call.callee].code().is_none());
         let promises = hosts.clone().flat_map(|call| &self.program[call.callee].ensures);
         let promised = Term::subterms(promises.map(|clause| clause.formula)).into_iter();
-        let computed = (0..self.function.locals.len())
-            .filter_map(|id| self.values.get(&Var { id, sort: Sort::Int }));
+        let latest = (0..self.function.locals.len()).rev();
+        let latest = latest.filter_map(|id| self.values.get(&Var { id, sort: Sort::Int }));
+        let computed = latest.take(MOST_RECALLED).collect::<Vec<_>>().into_iter().rev();
         let required = self.function.requires.iter().map(|clause| &clause.formula);
         let scales = |term: &Term| matches!(term.op(), Op::Mul | Op::Min | Op::Le | Op::Lt);
         let operands = Term::subterms(required.chain(computed).copied())

@@ -142,7 +142,13 @@ impl Survey {
     }
 
     /// Adds the candidates about cells to `guessed`, which is `program` with all others.
-    pub(crate) fn propose(&self, guessed: &mut Program, program: &Program, transparent: &Helpers) {
+    pub(crate) fn propose(
+        &self,
+        guessed: &mut Program,
+        program: &Program,
+        transparent: &Helpers,
+        is_late: &dyn Fn() -> bool,
+    ) {
         if self.candidates.is_empty() {
             return;
         }
@@ -152,11 +158,8 @@ impl Survey {
             .function_ids()
             .flat_map(|id| calls.callees(id))
             .for_each(|it| is_called[it.0] = true);
-        for (&id, found) in self.candidates.iter().chain(&written::candidates(
-            program,
-            transparent,
-            &self.candidates,
-        )) {
+        let beside_written = written::candidates(program, transparent, &self.candidates, is_late);
+        for (&id, found) in self.candidates.iter().chain(&beside_written) {
             let function = &mut guessed.functions[id.0];
             let is_summarised = is_called[id.0] && !transparent.contains(&id);
             if is_summarised {
@@ -232,7 +235,8 @@ fn explored(
     // Once every entry is known to leak, more states would prove nothing.
     explorer.explore(|rules| {
         let real = rules.solve(Question::HighestOfRealRuns);
-        !entries.is_empty() && entries.iter().all(|(_, peaks)| peaks.reached(&real).is_err())
+        let all_leak = entries.iter().all(|(_, peaks)| peaks.reached(&real).is_err());
+        (all_leak && !entries.is_empty()) || prover.budget.is_late()
     });
     read(&explorer, &codes, entries);
 }

@@ -16,6 +16,7 @@ pub(super) fn candidates(
     program: &Program,
     transparent: &Helpers,
     surveyed: &BTreeMap<FunctionId, Candidates>,
+    is_late: &dyn Fn() -> bool,
 ) -> BTreeMap<FunctionId, Candidates> {
     let (mut bare, mut found) = (program.clone(), BTreeMap::new());
     let mut places = OrderedSet::default();
@@ -47,7 +48,7 @@ pub(super) fn candidates(
     if places.is_empty() {
         return found;
     }
-    let guessed = guess::candidates(&bare, transparent);
+    let guessed = guess::candidates(&bare, transparent, is_late);
     for (id, function) in guessed.function_ids().zip(&guessed.functions) {
         // Where `live` is steady, a tie to `values` would only tell what the written clauses hide.
         let of_live = |clauses: &[Clause], place: Option<Span>, values: &[Var]| {

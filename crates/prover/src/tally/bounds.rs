@@ -6,14 +6,16 @@ use super::scopes::Scope;
 use super::{Tally, likeliest};
 
 /// How many of the latest bounds on one atom are tried, beside the first.
-const MOST_CHOICES: usize = 6;
+const MOST_CHOICES: usize = 8;
 /// How many unknowns may be given up to find what two branches have in common.
 const MOST_GIVEN_UP: usize = 32;
 
 impl Tally {
     pub(super) fn learn_zero(&mut self, zero: Form, scope: Scope) {
         let Some(zero) = self.solved(zero, scope) else { return };
-        match zero.top() {
+        // Only an equation for a whole multiset also gives its size and its counts.
+        let multiset = zero.parts().iter().copied().rfind(|part| part.0.is_multiset());
+        match multiset.or(zero.top()) {
             Some((atom, sign @ (1 | -1))) if atom.is_unknown() => {
                 let equation = zero.times(sign).map(|it| it.within(scope));
                 self.equations.entry(atom).or_default().extend(equation);
@@ -40,10 +42,10 @@ impl Tally {
     pub(super) fn learn_at_least_zero(&mut self, bound: Form, scope: Scope) {
         let Some(bound) = self.solved(bound, scope) else { return };
         let Some((top, _)) = bound.top() else {
-            return if bound.constant < 0 {
-                self.scopes.kill(scope)
-            } else {
-            };
+            if bound.constant < 0 {
+                self.scopes.kill(scope);
+            }
+            return;
         };
         // The latest bound on the next unknown was shortened like this in its turn. So a chain of
         // any length takes one step to follow.
@@ -65,7 +67,7 @@ impl Tally {
     }
 
     /// The atoms under which facts about `atom` are filed: what holds of a whole multiset holds of
-    /// its size and of each count.
+    /// its size and of each count, and what holds of an integer holds of so many of a resource.
     fn shelves(atom: Atom) -> impl Iterator<Item = (Atom, Option<Measure>)> {
         let whole = (Atom::whole(atom.symbol), Some(atom.measure));
         [(atom, None)].into_iter().chain((atom.measure != Measure::Whole).then_some(whole))
@@ -101,11 +103,12 @@ impl Tally {
         choices
     }
 
-    /// Takes known bounds from `form` until what is left is plain.
+    /// Takes known bounds from `form`, at most `depth` in a row, until what is left is plain.
     pub(super) fn is_at_least_zero(
         &mut self,
         form: &Form,
         scope: Scope,
+        depth: usize,
         steps: &mut usize,
     ) -> bool {
         if *steps == 0 || !self.spend(1 + form.parts().len()) {
@@ -116,14 +119,18 @@ impl Tally {
         if form.is_plainly_at_least_zero() {
             return true;
         }
-        let Some((atom, weight)) = form.top().filter(|top| top.0.is_unknown()) else {
+        let Some((atom, weight)) = form.top().filter(|top| top.0.is_unknown() && depth > 0) else {
             return false;
         };
         let mut choices = self.choices(atom, weight, scope);
         choices.extend((weight > 0 && atom.is_never_negative()).then(|| Form::alone(atom)));
-        choices.iter().any(|bound| {
-            form.without(atom, bound).is_some_and(|rest| self.is_at_least_zero(&rest, scope, steps))
-        })
+        if weight < 0 && matches!(atom.measure, Measure::At(_)) {
+            let size = Form::alone(Atom { measure: Measure::Size, ..atom });
+            choices.extend(size.plus(-1, &Form::alone(atom)));
+        }
+        let mut rests: Vec<_> = choices.iter().filter_map(|it| form.without(atom, it)).collect();
+        rests.sort_by_key(|rest| rest.parts().len());
+        rests.iter().any(|rest| self.is_at_least_zero(rest, scope, depth - 1, steps))
     }
 
     /// A form that is at most each of the two in that one's scope.

@@ -27,12 +27,15 @@ pub enum Range {
     Multisets,
 }
 
-/// How a symbol is read. All but a whole multiset give integers.
+/// How a symbol is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Measure {
     Whole,
+    /// Of a multiset.
     Size,
     At(Point),
+    /// Of an integer `n`: the multiset `{point: n}`, except that its count may be negative.
+    Times(Point),
 }
 
 /// Later unknowns are the greater ones, and are expressed by the earlier.
@@ -49,6 +52,14 @@ impl Atom {
 
     pub fn is_never_negative(self) -> bool {
         !matches!(self.symbol, Symbol::Unknown(_, Range::Integers))
+    }
+
+    /// Whether it is an unknown multiset, and not a measure of one.
+    pub fn is_multiset(self) -> bool {
+        matches!(
+            (self.symbol, self.measure),
+            (Symbol::Unknown(_, Range::Multisets), Measure::Whole)
+        )
     }
 
     pub fn is_unknown(self) -> bool {
@@ -131,20 +142,33 @@ impl Form {
         }
     }
 
-    /// The size of this sum of multisets, or its count of one resource.
+    /// The size of this sum of multisets or its count of one resource; or this sum of integers as
+    /// so many of one resource.
     pub fn measured(&self, measure: Measure) -> Option<Self> {
-        let (mut parts, mut constant) = (Vec::new(), 0);
-        for &(Atom { symbol, .. }, weight) in self.parts() {
-            match (symbol, measure) {
-                (Symbol::One(_), Measure::Size) => constant = scaled_sum(constant, 1, weight)?,
-                (Symbol::One(a), Measure::At(b)) if a == b => {
-                    constant = scaled_sum(constant, 1, weight)?
+        use Measure::{At, Size, Times, Whole};
+        let (mut parts, mut constant, mut numbers) = (Vec::new(), 0, Vec::new());
+        if let Times(point) = measure {
+            let ones = (Atom::whole(Symbol::One(point)), self.constant);
+            parts.extend((self.constant != 0).then_some(ones));
+        }
+        let counts = |point: Point| match measure {
+            At(other) if other != point => (point.is_literal && other.is_literal).then_some(false),
+            _ => Some(true),
+        };
+        for &(Atom { symbol, measure: own }, weight) in self.parts() {
+            match (symbol, own, measure) {
+                (Symbol::One(point), Whole, At(_) | Size) if let Some(counts) = counts(point) => {
+                    constant = scaled_sum(constant, counts.into(), weight)?
                 }
-                (Symbol::One(a), Measure::At(b)) if a.is_literal && b.is_literal => {}
-                _ => parts.push((Atom { symbol, measure }, weight)),
+                (_, Times(point), At(_) | Size) => {
+                    numbers.extend(counts(point)?.then_some((Self::of(symbol), weight)))
+                }
+                (_, Whole, _) => parts.push((Atom { symbol, measure }, weight)),
+                _ => return None,
             }
         }
-        Some(Self { parts: parts.into(), constant, scope: self.scope })
+        let rest = Self { parts: parts.into(), constant, scope: self.scope };
+        numbers.iter().try_fold(rest, |sum, (number, weight)| sum.plus(*weight, number))
     }
 
     /// Whether it is at least 0 whatever the unknowns are.

@@ -8,6 +8,8 @@ use super::{Tally, likeliest};
 
 /// Of search, for one comparison. Each part of its form adds two.
 const STEPS: usize = 24;
+/// Most goals rest on no more bounds than this, and are not worth a search that may go astray.
+const NEAR: usize = 2;
 /// Of taking one formula apart, which may share its parts many times over.
 const MOST_CONNECTIVES: usize = 2000;
 
@@ -44,10 +46,10 @@ impl Tally {
             (Op::Eq, &[a, b]) if is_summed(a) => {
                 self.gap(a, b, scope).into_iter().for_each(|zero| self.learn_zero(zero, scope))
             }
-            _ if let Some(gap) = self.comparison(fact, scope) => {
-                if !self.holds_comparison(fact, scope, &mut Effort::plain()) {
-                    self.learn_at_least_zero(gap, scope);
-                }
+            _ if let Some(gap) = self.comparison(fact, scope)
+                && !self.holds_comparison(fact, scope, &mut Effort::plain()) =>
+            {
+                self.learn_at_least_zero(gap, scope)
             }
             _ => {}
         }
@@ -107,9 +109,11 @@ impl Tally {
         }
         // Where the smaller side holds nothing, there is nothing to show.
         let smaller = self.value(claim.args()[0], scope);
-        let count = |part: &(Atom, i64)| match part.0.symbol {
-            Symbol::One(point) => gap.measured(Measure::At(point)),
-            Symbol::Unknown(..) => None,
+        let count = |&(atom, _): &(Atom, i64)| match (atom.symbol, atom.measure) {
+            (Symbol::One(point), _) | (_, Measure::Times(point)) => {
+                gap.measured(Measure::At(point))
+            }
+            _ => None,
         };
         let at_each_point = smaller
             .parts()
@@ -120,8 +124,11 @@ impl Tally {
     }
 
     fn shows(&mut self, gap: &Form, scope: Scope, effort: &mut Effort) -> bool {
+        if self.is_at_least_zero(gap, scope, NEAR, &mut { STEPS }) {
+            return true;
+        }
         let mut steps = STEPS + 2 * gap.parts().len() + effort.spare_steps;
-        let is_shown = self.is_at_least_zero(gap, scope, &mut steps);
+        let is_shown = self.is_at_least_zero(gap, scope, steps, &mut steps);
         effort.spare_steps = effort.spare_steps.min(steps);
         is_shown
     }

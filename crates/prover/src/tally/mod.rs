@@ -35,7 +35,7 @@ struct Tally {
     /// The unknowns and the resources, in the order in which they came up.
     symbols: OrderedSet<Term>,
     values: FxHashMap<Term, Vec<Form>>,
-    /// Forms that are 0, by their top atom, whose weight is 1.
+    /// Forms that are 0, by the atom that they give, whose weight is 1.
     equations: FxHashMap<Atom, Vec<Form>>,
     /// Forms that are at least 0, by their top atom.
     bounds: BTreeMap<Atom, Vec<Form>>,
@@ -47,7 +47,7 @@ struct Tally {
 }
 
 /// For each of the normalised `lines`, whether it is a goal that holds or a probe that cannot.
-pub(crate) fn settled(lines: &[Line]) -> Vec<bool> {
+pub(crate) fn settled(lines: &[Line], is_late: impl Fn() -> bool) -> Vec<bool> {
     let mut tally = Tally {
         work: WORK_AT_FIRST + WORK_PER_LINE * lines.len(),
         spare_steps: SPARE_STEPS_PER_LINE * lines.len(),
@@ -55,6 +55,7 @@ pub(crate) fn settled(lines: &[Line]) -> Vec<bool> {
     };
     let mut last_proved = None;
     let settle = |&line: &Line| match line {
+        _ if is_late() => false,
         Line::Fact(fact) => {
             // What follows from the rest would only hide the bounds that it follows from.
             if last_proved != Some(fact) {

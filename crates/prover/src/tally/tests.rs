@@ -40,7 +40,7 @@ impl Maker {
     fn term(&mut self) -> Term {
         use {Op::*, Sort::*};
         let array = Sort::array_of(Int);
-        let shapes: [(Op, &[Sort]); 17] = [
+        let shapes: [(Op, &[Sort]); 19] = [
             (Add, &[Int, Int]),
             (Sub, &[Int, Int]),
             (Neg, &[Int]),
@@ -51,6 +51,8 @@ impl Maker {
             (Diff, &[Bag, Bag]),
             (Inter, &[Bag, Bag]),
             (Union, &[Bag, Bag]),
+            (Single, &[Str, Int]),
+            (Single, &[Str, Int]),
             (Single, &[Str, Int]),
             (Count, &[Bag, Str]),
             (Count, &[Bag, Str]),
@@ -137,7 +139,7 @@ fn whatever_is_settled_is_so_in_every_world() {
         let guards = vec![Term::bool(true); 2];
         let mut maker = Maker { rng: Rng::with_seed(seed), made: Vec::new(), guards };
         let lines: Vec<_> = (0..24).map(|_| maker.line()).collect();
-        let settled = settled(&lines);
+        let settled = settled(&lines, || false);
         let formulas: Vec<_> = lines.iter().map(|line| total(line.formula())).collect();
         for _ in 0..40 {
             let world = sorts().map(|sort| [(); 4].map(|()| value(sort, &mut maker.rng)));

@@ -113,6 +113,9 @@ impl Tally {
             return Some(Form::of(Symbol::One(point)).times(n)?.within(times.scope));
         }
         self.holds(Term::int(0).at_most(count), scope).then_some(())?;
+        if let Some(many) = times.measured(Measure::Times(point)) {
+            return Some(many.within(scope));
+        }
         let name = self.unknown(term);
         for measure in [Measure::At(point), Measure::Size] {
             self.learn_zero(name.measured(measure)?.plus(-1, &times)?, scope);

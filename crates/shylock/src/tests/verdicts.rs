@@ -33,7 +33,7 @@ fn verdicts_agree_with_brute_force() {
         }
         let (sources, file) = load(&text);
         let settings = Settings { bound: Some(bound), ..Settings::default() };
-        let found = check(&sources, file, &settings, &|_| {}).findings;
+        let found = check(&sources, file, &settings, &|_| {}, &|| false).findings;
         let has = |code| found.diagnostics.iter().any(|it| it.code == code);
         let case = format!("seed {seed}, bound {bound}:\n{text}");
         assert!(!has(Code::Undecided) && found.items.len() == formulas.len(), "{case}");

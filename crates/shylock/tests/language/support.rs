@@ -7,7 +7,7 @@ pub const DECLARATIONS: &str = "globals g, h; locals x, y; fields f, e;\n";
 pub fn check(text: &str, settings: &Settings) -> (Sources, Findings) {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.shy", text));
-    let work = || resverify_shylock::check(&sources, file, settings, &|_| {}).findings;
+    let work = || resverify_shylock::check(&sources, file, settings, &|_| {}, &|| false).findings;
     // The binary and the library give the checker a stack of this size.
     let worker = std::thread::Builder::new().stack_size(256 << 20);
     let findings = std::thread::scope(|scope| {

@@ -64,9 +64,14 @@ pub(super) fn undecided(task: &Task, trouble: &Trouble) -> Diagnostic {
     let function = &task.program[trouble.root];
     let Some(violation) = trouble.violations.first() else {
         let message = format!("cannot tell whether `{}` keeps its protocols", function.name);
-        return Diagnostic::new(Code::Undecided, function.span, message)
-            .note("the search outgrew its limit on states")
-            .hint("write `emits` on the functions that it calls, or simplify the protocols");
+        let (why, hint) = match task.prover.budget.is_late() {
+            true => ("the time limit has passed", "raise `--timeout`"),
+            false => (
+                "the search outgrew its limit on states",
+                "write `emits` on the functions that it calls, or simplify the protocols",
+            ),
+        };
+        return Diagnostic::new(Code::Undecided, function.span, message).note(why).hint(hint);
     };
     let found = describe(task, trouble.root, violation);
     if found.code == Code::Limit {

@@ -120,6 +120,10 @@ impl Oracle for Advisers<'_, '_> {
         matches!(is_possible, Ok(false))
     }
 
+    fn is_late(&self) -> bool {
+        self.task.prover.budget.is_late()
+    }
+
     fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool {
         let task = self.task;
         let evidence =
@@ -148,7 +152,7 @@ fn examine(task: &Task, root: FunctionId, route: &Route) -> Evidence {
         }
         witness::of_model(task, root, &CODES, conditions, &model)
     };
-    if taken.as_bool() != Some(false) {
+    if taken.as_bool() != Some(false) && !prover.budget.is_late() {
         let found = pool::reproducibly(|| prover.search(&question, Effort::Brief, &mut replay));
         if let Search::Found(witness) = found {
             return Evidence::Run(witness.into());

@@ -12,11 +12,13 @@ const FUEL: u64 = 3000;
 const FUEL_PER_VARIABLE: u64 = 2;
 
 pub(super) fn at_random(hunt: &mut Hunt, trials: usize) {
+    if hunt.wanted.is_empty() || hunt.task.prover.budget.is_late() {
+        return;
+    }
     let mut dice = Dice::new(hunt.task.program, hunt.task.annotated.calls(), hunt.root);
     let fuel = FUEL + FUEL_PER_VARIABLE * hunt.task.program[hunt.root].locals.len() as u64;
     for _ in 0..trials {
-        let is_spent =
-            hunt.exhausted.get() > MOST_EXHAUSTED || hunt.task.prover.budget.time_left().is_err();
+        let is_spent = hunt.exhausted.get() > MOST_EXHAUSTED || hunt.task.prover.budget.is_late();
         if hunt.wanted.is_empty() || is_spent {
             return;
         }

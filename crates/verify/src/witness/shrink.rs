@@ -6,14 +6,20 @@ use runtime::Script;
 use super::{FUEL, Hunt, Witness};
 
 const MOST_ATTEMPTS: usize = 2000;
+/// An attempt takes about as long as its inputs are many.
+const MOST_VALUES_TRIED: usize = 200_000;
 
 type Inputs = (Vec<Value>, Script);
 
 pub(super) fn shrink(hunt: &Hunt, mut best: Witness) -> Witness {
-    let mut attempts = 0..MOST_ATTEMPTS;
+    let mut attempts = 0..MOST_ATTEMPTS.min(MOST_VALUES_TRIED / (1 + values(&best).len()));
     let exhausted = hunt.exhausted.get();
     loop {
-        let in_time = |_: &_| hunt.exhausted.get() < exhausted + 20 && attempts.next().is_some();
+        let in_time = |_: &_| {
+            let is_spent =
+                hunt.exhausted.get() >= exhausted + 20 || hunt.task.prover.budget.is_late();
+            !is_spent && attempts.next().is_some()
+        };
         let still_fails = |(args, script): Inputs| {
             let attempt = hunt.attempt(&args, &mut script.world(), &best.interpretation, FUEL)?;
             (attempt.place() == best.place() && weight(&attempt) < weight(&best)).then_some(attempt)

@@ -32,6 +32,11 @@ pub trait Oracle {
 
     /// Whether a run of `root` shows `violation`, so that more precision would not remove it.
     fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool;
+
+    /// Whether the search is to give up on what is still open.
+    fn is_late(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Default)]
@@ -124,11 +129,12 @@ pub fn search(
         for (root, starts) in unsound {
             let mut trouble =
                 Trouble { root, violations: Vec::new(), is_exhausted: explored.is_exhausted };
-            if round > 0 || explored.is_exhausted {
+            let is_late = oracle.is_late();
+            if (round > 0 || explored.is_exhausted) && !is_late {
                 trouble.violations = route::violations(&rules, &explored, &starts);
             }
             let real = trouble.violations.iter().filter(|it| oracle.is_real(root, it)).count();
-            if real > 0 || is_last || (explored.is_exhausted && precision.asks_oracle) {
+            if real > 0 || is_last || is_late || (explored.is_exhausted && precision.asks_oracle) {
                 outcome.troubles.push(trouble);
             } else {
                 roots.insert(root);
