@@ -7,12 +7,22 @@ mod cli_support;
 mod heap;
 mod infer;
 mod layers;
+mod long_functions;
 mod programs;
 mod random_lemmas;
 mod random_programs;
 mod rules;
 mod solvers;
 mod stability;
+mod stopping;
+
+fn compile(text: &str) -> (anf::Program, diagnostics::Sources) {
+    let mut sources = diagnostics::Sources::default();
+    let file = sources.add(diagnostics::Source::new("a.anf", text));
+    let program =
+        anf::compile(&mut sources, file).unwrap_or_else(|errors| panic!("{text}\n{errors:#?}"));
+    (program, sources)
+}
 
 /// A number from the environment: `SEED` makes another campaign, and `LEMMAS`, `PROGRAMS`, `LONG`
 /// and `MUTANTS` a longer one.

@@ -1,6 +1,11 @@
-//! What must not change a verdict, or a report: names, the order of items, unrelated items, jobs.
+//! What must not change a verdict, or a report: names, the order of items, unrelated items, jobs,
+//! and what was checked before.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use diagnostics::{Findings, Verdict};
+use verify::{Memory, Settings};
 
 use crate::cli_support::Folder;
 
@@ -81,4 +86,46 @@ fn the_number_of_jobs_changes_no_byte_of_a_report() {
     let folder = Folder::with(&[("a.anf", &text)]);
     let [one, several] = [1, 5].map(|jobs| folder.run(&format!("resverify a.anf --jobs {jobs}")));
     assert_eq!((one.code, &one.out), (1, &several.out));
+}
+
+fn findings(text: &str, memory: Option<&Arc<Memory>>, rlimit: Option<u64>) -> Findings {
+    let ((program, sources), usual) = (crate::compile(text), Settings::default());
+    let rlimit = rlimit.unwrap_or(usual.rlimit);
+    verify::verify(&program, &sources, &Settings { memory: memory.cloned(), rlimit, ..usual })
+}
+
+#[test]
+fn remembered_answers_change_no_finding_and_spare_the_solver() {
+    let memory = Arc::default();
+    for text in [PROGRAMS[1], PROGRAMS[2], PROGRAMS[5]] {
+        let plain = findings(text, None, None);
+        assert_eq!(findings(text, Some(&memory), None), plain);
+        let misses = memory.misses();
+        assert_eq!((findings(text, Some(&memory), None), memory.misses()), (plain, misses));
+    }
+}
+
+#[test]
+fn an_answer_is_remembered_with_all_that_it_rests_on() {
+    let lemma = "lemma l(n: int) ensures f(n) > n;";
+    let pairs = [
+        ["spec fn f(n: int) -> int = n + 1;", "spec fn f(n: int) -> int = n;"],
+        ["spec fn f(n: int) -> int = n + 1;", "use infinity; spec fn f(n: int) -> int = n + 1;"],
+        [
+            "spec fn g() -> int = 1; spec fn f(n: int) -> int = n + g();",
+            "spec fn g() -> int = 0; spec fn f(n: int) -> int = n + g();",
+        ],
+        [
+            "spec fn f(n: int) -> int; axiom a: forall n: int :: f(n) > n;",
+            "spec fn f(n: int) -> int; axiom a: forall n: int :: f(n) >= n;",
+        ],
+    ];
+    let memory = Arc::default();
+    let is_verified = |prelude, rlimit| {
+        findings(&format!("{prelude}{lemma}"), Some(&memory), rlimit).verdict() == Verdict::Verified
+    };
+    for [right, wrong] in pairs {
+        assert!(is_verified(right, None) && !is_verified(wrong, None), "{wrong}");
+    }
+    assert!(!is_verified(pairs[3][0], Some(1)));
 }

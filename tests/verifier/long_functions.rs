@@ -1,0 +1,76 @@
+//! Functions of hundreds of statements, in pairs that differ by one unit.
+
+use crate::cli_support::Folder;
+
+const HELPERS: &str = "extern fn coin() -> (b: bool);
+fn spend(c: res, m: mgr) -> (rest: mgr) requires count(m, c) >= 1 ensures m == rest + {c: 1} {
+  return take(c, m); }
+fn take(c: res, m: mgr) -> (rest: mgr) {
+  let (rest, one) = split(m, {c: 1}); consume(assertAtLeast(one, {c: 1})); return rest; }
+";
+const LINE_OF_TAKE: usize = 5;
+/// The line of the last repeated statement.
+const LAST: usize = 6 + STATEMENTS;
+const STATEMENTS: usize = 150;
+
+/// In `statement`, `@` is its number. In `start` and `end`, `#` is [`STATEMENTS`] where the program
+/// is to verify, and one less where it is to fail.
+#[track_caller]
+fn pair([start, statement, end]: [&str; 3], code: &str, line: usize) {
+    let body = (1..=STATEMENTS).map(|n| statement.replace('@', &n.to_string()) + "\n");
+    let text = format!("{HELPERS}{start}\n{}{end}\n", body.collect::<String>());
+    let [right, wrong] = [STATEMENTS, STATEMENTS - 1].map(|n| text.replace('#', &n.to_string()));
+    let folder = Folder::with(&[("right.anf", &right), ("wrong.anf", &wrong)]);
+    let done = folder.run("resverify right.anf");
+    assert_eq!(done.code, 0, "{done:?}");
+    let (exit, report) = folder.json("resverify wrong.anf");
+    let [found] = &report["files"][0]["diagnostics"].as_array().expect("a list")[..] else {
+        panic!("{report}")
+    };
+    assert_eq!((exit, &found["code"], &found["line"]), (1, &code.into(), &line.into()));
+    assert_eq!(found["counterexample"]["confirmed"], true);
+}
+
+const GRANT: &str = "pub fn main(c: res, g: mgr) requires count(g, c) >= # { var m = g;";
+
+#[test]
+fn spends() {
+    pair([GRANT, "m = spend(c, m);", "consume(m); }"], "precondition", LAST);
+    pair([GRANT, "m = take(c, m);", "consume(m); }"], "resource", LINE_OF_TAKE);
+}
+
+#[test]
+fn conditional_spends() {
+    pair([GRANT, "if coin() { m = spend(c, m); }", "consume(m); }"], "precondition", LAST);
+}
+
+#[test]
+fn conditional_increments() {
+    let parts = ["fn main() { var n = 0;", "if coin() { n = n + 1; }", "assert n <= #; }"];
+    pair(parts, "assertion", LAST + 1);
+}
+
+#[test]
+fn array_reads() {
+    let start = "fn main(a: int[]) requires len(a) > # { var sum = 0;";
+    pair([start, "sum = sum + a[@];", "}"], "bounds", LAST);
+}
+
+#[test]
+fn distinct_resources() {
+    let others: String = (1..STATEMENTS).map(|n| format!("fromstr(\"r{n}\"): 1, ")).collect();
+    let start =
+        format!("pub fn main(g: mgr) requires {{{others}fromstr(\"r#\"): 1}} <= g {{ var m = g;");
+    pair([&start, "m = spend(fromstr(\"r@\"), m);", "consume(m); }"], "precondition", LAST);
+}
+
+#[test]
+fn a_helper_that_was_not_examined_is_not_verified() {
+    let reads = format!("  let first = a[0];\n{}", "  assert 10 / n < 11;\n".repeat(200));
+    let text = format!(
+        "fn inverse(n: int) -> (r: int) {{ return 1 / n; }}
+         fn main(a: int[], n: int) requires n > 0 {{\n{reads}  inverse(n - 98765); }}"
+    );
+    let (code, report) = Folder::with(&[("a.anf", &text)]).json("resverify a.anf");
+    assert_eq!((code, &report["files"][0]["items"][0]["verdict"]), (1, &"unknown".into()));
+}
