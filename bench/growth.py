@@ -1,11 +1,11 @@
-"""One `.anf` function with more and more statements, or more and more distinct resources."""
+"""One `.anf` function with more and more statements, distinct resources or loops."""
 
 from collections.abc import Callable
 
 from measure import Bench, head, row, time_and_memory
 
 STATEMENTS = (200, 2000)
-RESOURCES = (10, 100, 200)
+SIZES = (10, 100, 200)
 MOST_GROWTH = 15
 
 COIN = "extern fn coin() -> (b: bool);\n"
@@ -57,7 +57,7 @@ def returning(count: int) -> str:
 
 
 def looping(count: int) -> str:
-    steps = lines("for i@ in 0..len(a) { if a[i@] > 0 { n = n + 1; } }", count // 4)
+    steps = lines("for i@ in 0..len(a) { if a[i@] > 0 { n = n + 1; } }", count)
     return f"fn main(a: int[]) -> (r: int) {{\n  var n = 1;\n{steps}  return 100 / n;\n}}\n"
 
 
@@ -89,9 +89,12 @@ LONG: dict[str, Callable[[int], str]] = {
     "divisions": dividing,
     "array writes": writing,
     "early returns": returning,
-    "loops with inferred invariants": looping,
 }
-WIDE = {"literals": literals, "parameters, which may be equal": parameters}
+WIDE = {
+    "resources in one contract, all literals": literals,
+    "the same as parameters, which may be equal": parameters,
+    "loops in one function, with inferred invariants": looping,
+}
 
 
 def run(bench: Bench) -> None:
@@ -100,7 +103,7 @@ def run(bench: Bench) -> None:
         short, long = (bench.verify("long.anf", program(count)) for count in STATEMENTS)
         row(name, time_and_memory(short), time_and_memory(long), f"{long.wall / short.wall:.1f}")
         bench.aim(long.wall <= MOST_GROWTH * short.wall, f"near linear growth of {name}")
-    head("resources", *map(str, RESOURCES))
+    head("number of", *map(str, SIZES))
     for name, program in WIDE.items():
-        costs = (bench.verify("wide.anf", program(count)) for count in RESOURCES)
+        costs = (bench.verify("wide.anf", program(count)) for count in SIZES)
         row(name, *map(time_and_memory, costs))
