@@ -72,6 +72,10 @@ impl CallGraph {
         self.callees(id).iter().any(|callee| self.cycle_of[callee.0] == self.cycle_of[id.0])
     }
 
+    pub fn has_callers(&self, id: FunctionId) -> bool {
+        !self.is_uncalled(id) || self.is_recursive(id)
+    }
+
     /// Whether nothing outside the call cycle of `id` calls into that cycle.
     pub fn is_uncalled(&self, id: FunctionId) -> bool {
         self.uncalled[id.0]

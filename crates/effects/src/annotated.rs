@@ -141,11 +141,10 @@ impl Annotated {
 
     /// The facts and obligations of a function or lemma, by the contracts of what it calls.
     pub fn conditions(&self, id: FunctionId) -> Conditions {
-        let has_no_callers = self.calls.is_uncalled(id) && !self.calls.is_recursive(id);
         // Callers may pass one object twice. So the parameters count as distinct only if no caller
         // relies on what is proved here: it goes through the body itself, and has no clause to trust.
         let is_rechecked = self.transparent.contains(&id) && !self.program[id].has_written_bound();
-        let is_outermost = self.calls.is_entry(id) && (has_no_callers || is_rechecked);
+        let is_outermost = self.calls.is_entry(id) && (!self.calls.has_callers(id) || is_rechecked);
         let duty = match () {
             _ if is_outermost => Duty::Outermost,
             _ if self.is_root(id) && !self.answers_for_all(id) => {

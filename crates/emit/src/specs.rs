@@ -3,18 +3,21 @@
 use std::collections::BTreeSet;
 
 use anf::{Axiom, Function, Program};
-use logic::{Op, SpecFn, SpecId, Term};
+use logic::{Op, SpecFn, SpecId};
 
 use crate::renamed;
 
 /// The program of `functions`, whose clauses name the `spec fn`s of `original`.
 pub fn with_those_needed(mut functions: Vec<Function>, original: &Program) -> Program {
     let clauses = functions.iter().flat_map(|f| f.requires.iter().chain(&f.ensures));
-    let mut needed = reached(clauses.map(|clause| clause.formula).collect(), &original.specs);
+    let mut needed = SpecFn::reached(clauses.map(|clause| clause.formula), &original.specs);
 
     // An axiom matters if it speaks of a needed uninterpreted function, and may bring in more.
-    let spoken_of: Vec<_> =
-        original.axioms.iter().map(|axiom| reached(vec![axiom.formula], &original.specs)).collect();
+    let spoken_of: Vec<_> = original
+        .axioms
+        .iter()
+        .map(|axiom| SpecFn::reached([axiom.formula], &original.specs))
+        .collect();
     let matters = |specs: &BTreeSet<SpecId>, needed: &BTreeSet<SpecId>| {
         specs.intersection(needed).any(|id| original.specs[id.0].body.is_none())
     };
@@ -38,19 +41,4 @@ pub fn with_those_needed(mut functions: Vec<Function>, original: &Program) -> Pr
     let axioms = axioms.map(|(old, _)| Axiom { formula: renumber(old.formula), ..old.clone() });
     let (specs, axioms) = (specs.collect(), axioms.collect());
     Program { functions, specs, axioms, infinity: original.infinity, ..Program::default() }
-}
-
-/// The `spec fn`s that `terms` call, directly or through definitions.
-fn reached(mut terms: Vec<Term>, specs: &[SpecFn]) -> BTreeSet<SpecId> {
-    let mut found = BTreeSet::new();
-    while !terms.is_empty() {
-        for term in Term::subterms(std::mem::take(&mut terms)) {
-            if let Op::Spec(id, _) = term.op()
-                && found.insert(*id)
-            {
-                terms.extend(specs[id.0].body);
-            }
-        }
-    }
-    found
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use logic::{Op, SpecFn, SpecId, Term};
+use logic::{SpecFn, SpecId, Term};
 
 /// A query gets only the axioms that speak of its functions, so an unrelated one cannot slow it
 /// down or change its answer.
@@ -45,29 +45,7 @@ impl Axioms {
 
 /// The uninterpreted functions that `formulas` use, through definitions too.
 fn uninterpreted(formulas: impl IntoIterator<Item = Term>, specs: &[SpecFn]) -> BTreeSet<SpecId> {
-    let mut called = called(formulas, specs);
+    let mut called = SpecFn::reached(formulas, specs);
     called.retain(|id| specs[id.0].body.is_none());
-    called
-}
-
-/// The functions that `formulas` use, through definitions too.
-pub(crate) fn called(
-    formulas: impl IntoIterator<Item = Term>,
-    specs: &[SpecFn],
-) -> BTreeSet<SpecId> {
-    if specs.is_empty() {
-        return BTreeSet::new();
-    }
-    let mut called = BTreeSet::new();
-    let mut todo: Vec<_> = formulas.into_iter().collect();
-    while !todo.is_empty() {
-        for term in Term::subterms(std::mem::take(&mut todo)) {
-            if let Op::Spec(id, _) = term.op()
-                && called.insert(*id)
-            {
-                todo.extend(specs[id.0].body);
-            }
-        }
-    }
     called
 }

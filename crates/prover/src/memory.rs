@@ -4,11 +4,11 @@ use std::any::{Any, TypeId};
 use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use logic::{SpecId, Term};
+use logic::{SpecFn, SpecId, Term};
 use rustc_hash::FxHashMap;
 use smt::{Backend, Failure};
 
-use crate::{Doubt, Line, Prover, axioms};
+use crate::{Doubt, Line, Prover};
 
 /// An answer that this many checks in a row had no use for is forgotten.
 const CHECKS_UNUSED: usize = 64;
@@ -83,7 +83,7 @@ impl Prover<'_> {
         work: impl FnOnce() -> Result<T, Doubt>,
     ) -> Result<T, Doubt> {
         let Some(memory) = self.memory else { return work() };
-        let called = axioms::called(lines.iter().map(|line| line.formula()), self.specs);
+        let called = SpecFn::reached(lines.iter().map(|line| line.formula()), self.specs);
         let question = Question {
             kind: TypeId::of::<T>(),
             lines: lines.to_vec(),

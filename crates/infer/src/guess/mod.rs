@@ -36,10 +36,7 @@ pub(crate) fn candidates(
     let calls = CallGraph::new(program);
     let is_written =
         |function: &Function| function.has_written_contract() || function.code().is_none();
-    let mut is_called = vec![false; program.functions.len()];
-    let callees = program.function_ids().flat_map(|id| calls.callees(id));
-    callees.for_each(|callee| is_called[callee.0] = true);
-    let is_guessed = |id: FunctionId| is_called[id.0] && !is_written(&program[id]);
+    let is_guessed = |id: FunctionId| calls.has_callers(id) && !is_written(&program[id]);
     let has_gaps = |&id: &FunctionId| {
         let calls_guessed = calls.callees(id).iter().copied().any(is_guessed);
         is_guessed(id) || calls_guessed || has_gaps_within(&program[id])

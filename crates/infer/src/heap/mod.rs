@@ -152,16 +152,11 @@ impl Survey {
         if self.candidates.is_empty() {
             return;
         }
-        let mut is_called = vec![false; program.functions.len()];
         let calls = CallGraph::new(program);
-        program
-            .function_ids()
-            .flat_map(|id| calls.callees(id))
-            .for_each(|it| is_called[it.0] = true);
         let beside_written = written::candidates(program, transparent, &self.candidates, is_late);
         for (&id, found) in self.candidates.iter().chain(&beside_written) {
             let function = &mut guessed.functions[id.0];
-            let is_summarised = is_called[id.0] && !transparent.contains(&id);
+            let is_summarised = calls.has_callers(id) && !transparent.contains(&id);
             if is_summarised {
                 extend(&mut function.ensures, &found.ensures, function.span);
             }
