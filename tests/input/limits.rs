@@ -22,9 +22,11 @@ fn errors(language: &str, text: &str) -> Vec<Diagnostic> {
     let compile = || match language {
         "anf" => anf::compile(&mut sources, file).err(),
         "shape" => shapes::compile(&sources, file).err(),
-        _ => {
-            Some(shylock::check(&sources, file, &Default::default(), &|_| {}).findings.diagnostics)
-        }
+        _ => Some(
+            shylock::check(&sources, file, &Default::default(), &|_| {}, &|| false)
+                .findings
+                .diagnostics,
+        ),
     };
     std::thread::scope(|scope| {
         let worker = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, compile);
@@ -182,13 +184,14 @@ const ASKS: &str = "extern fn h() -> (n: int); fn main() {}";
 #[test]
 fn files_have_a_greatest_size() {
     let folder = Folder::with(&[("a.anf", ASKS)]);
-    for (command, name, start, most) in [
-        ("resverify", "b.anf", "\0\0", 64 << 20),
-        ("resverify run a.anf --policy", "b.toml", "\0\0", 8 << 20),
-        ("resverify run a.anf --host", "b.json", "\0\0", 8 << 20),
+    let most = 64 << 20;
+    for (command, name) in [
+        ("resverify", "b.anf"),
+        ("resverify run a.anf --policy", "b.toml"),
+        ("resverify run a.anf --host", "b.json"),
     ] {
         for (size, code) in [(most, "encoding"), (most + 1, "limit")] {
-            folder.write(name, start);
+            folder.write(name, "\0\0");
             let (status, report) =
                 folder.json(&format!("truncate -s {size} {name}; {command} {name}"));
             assert_eq!((status, first_code(&report)), (2, code), "{name}");

@@ -11,24 +11,15 @@ use crate::{Code, Diagnostic, FileId, Source, Sources, Span};
 /// The name under which standard input is reported.
 pub const STANDARD_INPUT: &str = "<stdin>";
 
-/// The most MiB that a kind of file may have, and what to do about more.
-#[derive(Clone, Copy)]
-struct Room(usize, &'static str);
+/// For a file, and for all the files of a program together. Stored policies may be this large, so it
+/// never shrinks.
+const MOST_BYTES: usize = 64 << 20;
 
-/// It holds for all the files of a program together, too.
-const PROGRAM: Room = Room(64, "split it into programs that are checked apart");
-/// The parsers of JSON and TOML take a hundred times the memory of their text.
-const DATA: Room = Room(8, "list only what this run needs");
-
-impl Room {
-    fn bytes(self) -> usize {
-        self.0 << 20
-    }
-
-    fn exceeded(self, subject: &str) -> Box<Diagnostic> {
-        let message = format!("{subject} is larger than {} MiB", self.0);
-        Diagnostic::unplaced(Code::Limit, message).hint(self.1).into()
-    }
+fn too_large(subject: &str) -> Box<Diagnostic> {
+    let message = format!("{subject} is larger than {} MiB", MOST_BYTES >> 20);
+    Diagnostic::unplaced(Code::Limit, message)
+        .hint("split it into parts that are used apart")
+        .into()
 }
 
 type Loaded = Result<FileId, Box<Diagnostic>>;
@@ -46,12 +37,7 @@ impl Sources {
 
     /// Reads and decodes a file, as [`Sources::read`] does.
     pub fn load(&mut self, path: &Path) -> Loaded {
-        self.open(&path.display().to_string(), real_path(path), PROGRAM, || File::open(path))
-    }
-
-    /// Reads and decodes a policy or a host's answers.
-    pub fn load_data(&mut self, path: &Path) -> Loaded {
-        self.open(&path.display().to_string(), real_path(path), DATA, || File::open(path))
+        self.open(&path.display().to_string(), real_path(path), || File::open(path))
     }
 
     /// The file at `path`, seen from the folder where `importer` really lies. It is loaded only
@@ -66,13 +52,13 @@ impl Sources {
         }
         let name = Some(without_dots(&beside(given))).filter(|name| real_path(name) == real);
         let name = name.as_ref().unwrap_or(&real).display().to_string();
-        let file = self.open(&name, real, PROGRAM, || match target.metadata()? {
+        let file = self.open(&name, real, || match target.metadata()? {
             found if found.is_file() => File::open(&target),
             found if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
             _ => Err(io::Error::other("it is a pipe or a device, not a file")),
         })?;
-        if self.size > PROGRAM.bytes() {
-            return Err(PROGRAM.exceeded(&format!("with `{name}` the program")));
+        if self.size > MOST_BYTES {
+            return Err(too_large(&format!("with `{name}` the program")));
         }
         Ok(file)
     }
@@ -80,20 +66,14 @@ impl Sources {
     /// Adds a text in UTF-8 or UTF-16, or with comments in Windows-1252. Every line break becomes
     /// `\n`.
     pub fn read(&mut self, name: &str, reader: impl Read) -> Loaded {
-        let bytes = contents(reader, PROGRAM).map_err(|error| unreadable(name, &error))?;
-        self.decode(name, None, PROGRAM, &bytes)
+        let bytes = contents(reader).map_err(|error| unreadable(name, &error))?;
+        self.decode(name, None, &bytes)
     }
 
-    fn open(
-        &mut self,
-        name: &str,
-        real: PathBuf,
-        room: Room,
-        open: impl Fn() -> io::Result<File>,
-    ) -> Loaded {
+    fn open(&mut self, name: &str, real: PathBuf, open: impl Fn() -> io::Result<File>) -> Loaded {
         let buffer = self.buffers.get(&real).map(|text| Ok(text.clone().into_bytes()));
-        match buffer.unwrap_or_else(|| open().and_then(|file| contents(file, room))) {
-            Ok(bytes) => self.decode(name, Some(real), room, &bytes),
+        match buffer.unwrap_or_else(|| open().and_then(|file| contents(file))) {
+            Ok(bytes) => self.decode(name, Some(real), &bytes),
             Err(error) => {
                 self.missing.insert(real);
                 Err(unreadable(name, &error))
@@ -101,16 +81,10 @@ impl Sources {
         }
     }
 
-    fn decode(
-        &mut self,
-        name: &str,
-        real_path: Option<PathBuf>,
-        room: Room,
-        bytes: &[u8],
-    ) -> Loaded {
-        if bytes.len() > room.bytes() {
+    fn decode(&mut self, name: &str, real_path: Option<PathBuf>, bytes: &[u8]) -> Loaded {
+        if bytes.len() > MOST_BYTES {
             self.missing.extend(real_path);
-            return Err(room.exceeded(&format!("`{name}`")));
+            return Err(too_large(&format!("`{name}`")));
         }
         let is_toml = Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
         let notation = if is_toml { Notation::Toml } else { Notation::Slashes };
@@ -131,9 +105,9 @@ impl Sources {
 }
 
 /// Stops one byte past the limit, which is enough to be refused.
-fn contents(reader: impl Read, room: Room) -> io::Result<Vec<u8>> {
+fn contents(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(room.bytes() as u64 + 1).read_to_end(&mut bytes)?;
+    reader.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

@@ -91,7 +91,7 @@ fn add_answers(
 ) -> Result<()> {
     let json = match host.to_str().filter(|text| text.trim_start().starts_with('{')) {
         Some(text) => inline_json("--host", text, sources)?,
-        None => sources.load_data(host).and_then(|file| sources.json(file))?,
+        None => sources.load(host).and_then(|file| sources.json(file))?,
     };
     let misshapen = || {
         Diagnostic::unplaced(Code::Type, "`--host` takes an object of arrays")
@@ -137,7 +137,7 @@ fn policy(name: &Path, sources: &mut Sources) -> Result<Policy> {
         Some("deny") => Policy::Deny,
         Some("ask") => Policy::Ask,
         _ => {
-            let file = sources.load_data(name).map_err(|mut fault| {
+            let file = sources.load(name).map_err(|mut fault| {
                 let choices = "a policy is `grant`, `deny`, `ask` or a TOML file of quotas";
                 fault.hint.get_or_insert(choices.into());
                 fault
