@@ -65,12 +65,20 @@ fn distinct_resources() {
 }
 
 #[test]
-fn a_helper_that_was_not_examined_is_not_verified() {
-    let reads = format!("  let first = a[0];\n{}", "  assert 10 / n < 11;\n".repeat(200));
-    let text = format!(
-        "fn inverse(n: int) -> (r: int) {{ return 1 / n; }}
-         fn main(a: int[], n: int) requires n > 0 {{\n{reads}  inverse(n - 98765); }}"
-    );
-    let (code, report) = Folder::with(&[("a.anf", &text)]).json("resverify a.anf");
-    assert_eq!((code, &report["files"][0]["items"][0]["verdict"]), (1, &"unknown".into()));
+fn a_fact_with_shared_parts_is_not_learnt_way_by_way() {
+    let level = |n: usize| {
+        let below = n - 1;
+        format!(
+            "spec fn f{n}(x: int) -> bool = (x != {n} ==> f{below}(x)) && (x != -{n} ==> f{below}(x));"
+        )
+    };
+    let levels: String = (1..=40).map(level).collect();
+    let padding: String = (1..=30).map(|n| format!("assert x + {n} > x;")).collect();
+    for (least, code) in [(0, 0), (1, 1)] {
+        let text = format!(
+            "spec fn f0(x: int) -> bool = x >= 0; {levels}
+             fn main(x: int) requires f40(x) {{ {padding} assert x >= {least}; }}"
+        );
+        assert_eq!(Folder::with(&[("a.anf", &text)]).run("resverify a.anf").code, code);
+    }
 }

@@ -6,6 +6,7 @@ mod certificates;
 mod cli_support;
 mod heap;
 mod infer;
+mod items;
 mod layers;
 mod long_functions;
 mod programs;

@@ -25,12 +25,12 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
 
     // A helper with an open obligation in its body is neither proved nor, by itself, at fault.
     let open = sweeps.iter().flat_map(|sweep| sweep.open.iter().map(move |open| (sweep, open)));
-    let partial = sweeps.iter().filter(|sweep| sweep.is_partial);
-    let unexamined = partial.flat_map(|sweep| sweep.conditions.obligations());
+    let partial = sweeps.iter().filter(|sweep| !sweep.unexamined.is_empty());
     let in_doubt: BTreeSet<_> = open
         .flat_map(|(sweep, open)| [sweep.function, open.obligation.function])
-        .chain(unexamined.map(|(_, obligation)| obligation.function))
+        .chain(partial.clone().flat_map(|sweep| sweep.unexamined.iter().copied()))
         .filter(|&id| !task.annotated.answers_for_all(id))
+        .chain(answerable(task, partial.map(|sweep| sweep.function).collect()))
         .chain(suspects.keys().copied())
         .collect();
     let verdict = |id| {
@@ -45,6 +45,18 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
         diagnostics: charged.into_values().flatten().collect(),
         ..Findings::default()
     }
+}
+
+/// `functions`, and the callers that answer for some of their obligations.
+fn answerable(task: &Task, mut functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
+    let (annotated, calls) = (task.annotated, task.annotated.calls());
+    for cycle in calls.cycles() {
+        let passes_on = |id: &FunctionId| functions.contains(id) && !annotated.answers_for_all(*id);
+        if cycle.iter().flat_map(|&id| calls.callees(id)).any(passes_on) {
+            functions.extend(cycle);
+        }
+    }
+    functions
 }
 
 /// A scoped method is one item, with the worse verdict of its two halves.

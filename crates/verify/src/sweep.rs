@@ -21,8 +21,9 @@ pub(crate) struct Sweep {
     pub conditions: Conditions,
     /// The obligations that were not proved.
     pub open: Vec<Open>,
-    /// Whether some obligations were never examined, for the sake of those that are open.
-    pub is_partial: bool,
+    /// The functions of the obligations that are neither proved nor open, since those that are open
+    /// say enough.
+    pub unexamined: Vec<FunctionId>,
     /// If all were proved: the guard and place of each probe that no run gets to.
     pub dead: Vec<(Term, Span)>,
 }
@@ -49,18 +50,21 @@ pub(crate) fn sweep(task: &Task, function: FunctionId) -> Sweep {
     conditions
         .steps
         .pop_if(|last| matches!(last, Step::Obligation(it) if it.code == Code::HeapUnbounded));
+    let mut left: Vec<_> = conditions.obligations().collect();
+    let (mut open, mut dead) = (Vec::new(), Vec::new());
     if conditions.steps.len() > LONG && task.annotated.answers_for_all(function) {
-        let all: Vec<_> = conditions.obligations().collect();
-        let open = broken_by_runs(task, function, &all, TRIALS_OF_LONG);
-        if !open.is_empty() {
-            return Sweep { function, dead: Vec::new(), conditions, open, is_partial: true };
-        }
+        open = broken_by_runs(task, function, &left, TRIALS_OF_LONG);
     }
-    let (left, dead) = together(task, &conditions);
-    let open =
-        if left.is_empty() { Vec::new() } else { singly(task, function, &conditions, &left) };
-    let (dead, is_partial) = (if open.is_empty() { dead } else { Vec::new() }, is_enough(&open));
-    Sweep { function, dead, conditions, open, is_partial }
+    if open.is_empty() {
+        let unsettled;
+        (unsettled, dead) = together(task, &conditions);
+        left.retain(|(at, _)| unsettled.binary_search(at).is_ok());
+        open = singly(task, function, &conditions, &mut left);
+    }
+    left.retain(|(at, _)| open.iter().all(|open| open.at != *at));
+    let unexamined = left.iter().map(|(_, obligation)| obligation.function).collect();
+    dead.retain(|_| open.is_empty());
+    Sweep { function, conditions, open, unexamined, dead }
 }
 
 pub(crate) fn entailment(
@@ -96,18 +100,28 @@ fn together(task: &Task, conditions: &Conditions) -> (Vec<usize>, Vec<(Term, Spa
     (left, dead.into_iter().filter_map(probe).collect())
 }
 
-/// Random runs go first: they cost little, and a solver is slowest on what is false.
-fn singly(task: &Task, function: FunctionId, conditions: &Conditions, left: &[usize]) -> Vec<Open> {
-    let mut left: Vec<_> =
-        conditions.obligations().filter(|(at, _)| left.binary_search(at).is_ok()).collect();
-    let mut open = broken_by_runs(task, function, &left, witness::FIRST_TRIALS);
-    left.retain(|(at, _)| open.iter().all(|broken| broken.at != *at));
+/// Takes from `left` what it proves. Random runs go first: they cost little, and a solver is slowest
+/// on what is false.
+fn singly(
+    task: &Task,
+    function: FunctionId,
+    conditions: &Conditions,
+    left: &mut Vec<(usize, &Obligation)>,
+) -> Vec<Open> {
+    if left.is_empty() {
+        return Vec::new();
+    }
+    let mut open = broken_by_runs(task, function, left, witness::FIRST_TRIALS);
     // Inference finds little to prove a faulty function with, so its gaps say nothing more.
-    left.retain(|&(at, obligation)| {
-        open.is_empty() || !blame::of(task, function, conditions, at, obligation).rests_on_inference
-    });
-    if !left.is_empty() {
-        open.extend(pool::reproducibly(|| decide_each(task, conditions, &left)));
+    let is_due = |&(at, obligation): &(usize, &Obligation)| {
+        let is_noise = || blame::of(task, function, conditions, at, obligation).rests_on_inference;
+        open.is_empty() || (open.iter().all(|broken| broken.at != at) && !is_noise())
+    };
+    let due: Vec<_> = left.iter().copied().filter(is_due).collect();
+    if !due.is_empty() {
+        let (mut unproved, examined) = pool::reproducibly(|| decide_each(task, conditions, &due));
+        left.retain(|(at, _)| due[..examined].binary_search_by_key(at, |it| it.0).is_err());
+        open.append(&mut unproved);
     }
     open
 }
@@ -134,9 +148,14 @@ fn broken_by_runs(
     among.iter().filter_map(broken).collect()
 }
 
-fn decide_each(task: &Task, conditions: &Conditions, left: &[(usize, &Obligation)]) -> Vec<Open> {
+/// Those that stay open, and how many were examined.
+fn decide_each(
+    task: &Task,
+    conditions: &Conditions,
+    due: &[(usize, &Obligation)],
+) -> (Vec<Open>, usize) {
     let mut open = Vec::new();
-    for &(at, obligation) in left {
+    for (examined, &(at, obligation)) in (1..).zip(due) {
         let line = task.sources.position(obligation.span).line;
         let _span = info_span!("obligation", code = %obligation.code, line).entered();
         let evidence = match task.prover.decide(&entailment(
@@ -149,15 +168,11 @@ fn decide_each(task: &Task, conditions: &Conditions, left: &[(usize, &Obligation
             Decision::Refuted(model) => Evidence::Model(model),
             Decision::Undecided(doubt) => Evidence::None(doubt),
         };
+        let is_fatal = matches!(&evidence, Evidence::None(doubt) if doubt.is_fatal());
         open.push(Open { at, obligation: obligation.clone(), evidence });
-        if is_enough(&open) {
-            break;
+        if is_fatal || open.len() == MOST_OPEN {
+            return (open, examined);
         }
     }
-    open
-}
-
-fn is_enough(open: &[Open]) -> bool {
-    let is_fatal = |open: &Open| matches!(&open.evidence, Evidence::None(it) if it.is_fatal());
-    open.len() >= MOST_OPEN || open.last().is_some_and(is_fatal)
+    (open, due.len())
 }

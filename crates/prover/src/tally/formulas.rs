@@ -12,6 +12,7 @@ const STEPS: usize = 24;
 const NEAR: usize = 2;
 /// Of taking one formula apart, which may share its parts many times over.
 const MOST_CONNECTIVES: usize = 2000;
+const WORK_PER_LESSON: usize = 64;
 
 /// What is left to one question.
 struct Effort {
@@ -27,9 +28,10 @@ impl Effort {
 
 impl Tally {
     pub(super) fn learn(&mut self, fact: Term, scope: Scope) {
-        if self.is_known(fact, scope) {
+        if self.is_known(fact, scope) || self.lessons == 0 || !self.spend(WORK_PER_LESSON) {
             return;
         }
+        self.lessons -= 1;
         self.truths.entry(fact).or_default().push(scope);
         match (fact.op(), fact.args()) {
             _ if fact.as_bool() == Some(false) => self.scopes.kill(scope),

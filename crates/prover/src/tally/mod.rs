@@ -28,6 +28,8 @@ const WORK_AT_FIRST: usize = 4_000_000;
 const WORK_PER_LINE: usize = 40_000;
 /// Steps of search that the goals share, for those that rest on a long chain of facts.
 const SPARE_STEPS_PER_LINE: usize = 16;
+/// A fact that shares its parts may have them under exponentially many conditions.
+const LESSONS_PER_LINE: usize = 10_000;
 
 #[derive(Default)]
 struct Tally {
@@ -44,6 +46,8 @@ struct Tally {
     /// Once this is used up, every term is an unknown and no search is made.
     work: usize,
     spare_steps: usize,
+    /// How many more parts of the present line may be learnt.
+    lessons: usize,
 }
 
 /// For each of the normalised `lines`, whether it is a goal that holds or a probe that cannot.
@@ -54,22 +58,25 @@ pub(crate) fn settled(lines: &[Line], is_late: impl Fn() -> bool) -> Vec<bool> {
         ..Tally::default()
     };
     let mut last_proved = None;
-    let settle = |&line: &Line| match line {
-        _ if is_late() => false,
-        Line::Fact(fact) => {
-            // What follows from the rest would only hide the bounds that it follows from.
-            if last_proved != Some(fact) {
-                tally.learn(fact, Scope::EVERYWHERE);
+    let settle = |&line: &Line| {
+        tally.lessons = LESSONS_PER_LINE;
+        match line {
+            _ if is_late() => false,
+            Line::Fact(fact) => {
+                // What follows from the rest would only hide the bounds that it follows from.
+                if last_proved != Some(fact) {
+                    tally.learn(fact, Scope::EVERYWHERE);
+                }
+                false
             }
-            false
-        }
-        Line::Goal(goal) | Line::HardGoal(goal) => {
-            last_proved = Some(goal).filter(|&goal| tally.proves(goal));
-            last_proved.is_some()
-        }
-        Line::Probe(guard) => {
-            let scope = tally.scope(guard);
-            tally.scopes.is_dead(scope)
+            Line::Goal(goal) | Line::HardGoal(goal) => {
+                last_proved = Some(goal).filter(|&goal| tally.proves(goal));
+                last_proved.is_some()
+            }
+            Line::Probe(guard) => {
+                let scope = tally.scope(guard);
+                tally.scopes.is_dead(scope)
+            }
         }
     };
     lines.iter().map(settle).collect()

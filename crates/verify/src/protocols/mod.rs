@@ -56,6 +56,10 @@ pub(crate) fn verify(task: &Task, findings: &mut Findings) -> Table {
     in_doubt
         .extend(violations.map(|it| it.function).filter(|&id| !task.annotated.answers_for_all(id)));
 
+    let cut_short =
+        outcome.troubles.iter().filter(|it| it.is_exhausted || it.violations.is_empty());
+    in_doubt.extend(with_helpers(task, cut_short.map(|trouble| trouble.root).collect()));
+
     let mut verdicts: BTreeMap<_, _> =
         in_doubt.iter().map(|&id| (task.program[id].item(), Verdict::Unknown)).collect();
     for found in &diagnostics {
@@ -76,6 +80,17 @@ fn with_callers(task: &Task, mut functions: BTreeSet<FunctionId>) -> BTreeSet<Fu
         if cycle.iter().flat_map(|&id| calls.callees(id)).any(|callee| functions.contains(callee)) {
             functions.extend(cycle);
         }
+    }
+    functions
+}
+
+fn with_helpers(task: &Task, mut functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
+    let mut todo: Vec<_> = functions.iter().copied().collect();
+    while let Some(caller) = todo.pop() {
+        let callees = task.annotated.calls().callees(caller).iter();
+        todo.extend(
+            callees.filter(|&&id| !task.annotated.answers_for_all(id) && functions.insert(id)),
+        );
     }
     functions
 }
