@@ -7,7 +7,9 @@ use logic::{Op, Sort, Term, Var};
 use resverify_effects::Annotated;
 use resverify_effects::protocols::*;
 
-struct NoSolver;
+struct NoSolver {
+    is_late: bool,
+}
 
 impl Oracle for NoSolver {
     fn is_impossible(&mut self, _: Term) -> bool {
@@ -16,6 +18,10 @@ impl Oracle for NoSolver {
 
     fn is_real(&mut self, _: FunctionId, _: &Violation) -> bool {
         false
+    }
+
+    fn is_late(&self) -> bool {
+        self.is_late
     }
 }
 
@@ -49,7 +55,7 @@ fn annotated(text: &str) -> Annotated {
 }
 
 fn table(annotated: &Annotated) -> Table {
-    search(annotated, &|_| true, &mut NoSolver).table
+    search(annotated, &|_| true, &mut NoSolver { is_late: false }).table
 }
 
 /// All the variables of these programs that matter are flags, so trying them all proves a goal.
@@ -108,6 +114,13 @@ fn a_table_is_the_same_each_time_and_needs_all_its_parts() {
             assert_eq!(is_accepted(&safe, &cut), row.calls.is_empty());
         }
     }
+}
+
+#[test]
+fn a_late_search_follows_no_row() {
+    let outcome = search(&annotated(SAFE), &|_| true, &mut NoSolver { is_late: true });
+    assert!(outcome.table.summaries.is_empty() && !outcome.troubles.is_empty());
+    assert!(outcome.troubles.iter().all(|trouble| trouble.is_exhausted));
 }
 
 #[test]

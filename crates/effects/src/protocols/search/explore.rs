@@ -73,7 +73,9 @@ impl<'a, 'p> Explorer<'a, 'p> {
             let node = &self.found.drafts[draft].nodes[row];
             if node.successor.is_some() {
                 continue;
-            } else if self.work_left <= WORK_OF_A_QUESTION * self.projector.questions() {
+            } else if self.work_left <= WORK_OF_A_QUESTION * self.projector.questions()
+                || self.projector.is_late()
+            {
                 self.found.is_exhausted = true;
                 self.found.unfinished.insert(draft);
             } else if node.row.point == END {

@@ -7,10 +7,9 @@ use logic::{Op, OrderedMap, OrderedSet, Sort, Term, Var};
 
 use super::relevance::Relevance;
 use super::{Oracle, Precision};
-use crate::protocols::Facts;
-use crate::protocols::Meter;
 use crate::protocols::facts::given;
 use crate::protocols::flow::{END, Flow, START};
+use crate::protocols::{Facts, Meter};
 
 /// How many flags one arrival is split on.
 const MOST_SPLITS: usize = 6;
@@ -58,6 +57,10 @@ impl<'a> Projector<'a> {
     pub fn is_idle(&self, place: Place) -> bool {
         let position = place.flow.points[place.point].position;
         self.relevance.get(place.function.0).is_some_and(|it| it.is_idle(position))
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.oracle.is_late()
     }
 
     /// How many questions the oracle has been asked.
