@@ -135,8 +135,9 @@ impl Maker<'_> {
         let (at, amount) = (self.rng.usize(..RESOURCES.len()), self.rng.i32(1..3));
         let cost = format!("{{{}: {amount}}}", RESOURCES[at]);
         self.known.spent[at] += amount;
-        match self.rng.u8(..3) {
-            0 => format!(
+        match self.rng.u8(..16) {
+            0 => format!("left = spend({{{}: pick({amount})}}, left);", RESOURCES[at]),
+            1..6 => format!(
                 "let (kept, part) = split(left, {cost}); consume(assertAtLeast(part, {cost})); left = kept;"
             ),
             _ => format!("left = spend({cost}, left);"),
