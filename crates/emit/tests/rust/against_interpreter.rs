@@ -12,7 +12,7 @@ use runtime::{Dice, Machine, Options, Outcome, World};
 use crate::batch::Batch;
 use crate::driver::{driver, public_entries};
 
-const RUNS: usize = 40;
+const RUNS: usize = 50;
 
 /// Plays the dice, and writes down both what they answer and what they are asked.
 struct Recorder<'a, 'p> {
@@ -126,7 +126,7 @@ fn cases(program: &Program, id: FunctionId) -> Vec<Case> {
         }
         world.give(&mut args[usize::from(entry.role() == Some(Role::Constructor))..]);
         // The dice heed no `ensures`, so only a short run of an endless loop stays within it.
-        let fuel = Some(if number % 8 == 7 { 6 } else { 1_000 });
+        let fuel = Some(if number % 5 == 4 { 6 } else { 1_000 });
         let run = machine.run(id, args, &mut world, &Options { fuel, interpretation: None });
         let Recorder { input, mut log, calls, .. } = world;
         let mut patience = 0;
