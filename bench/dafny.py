@@ -119,7 +119,7 @@ def fastest_dafny(bench: Bench, count: int) -> tuple[Cost, list[str]]:
 
 def run(bench: Bench) -> None:
     ours = {count: bench.verify("twin.anf", copies(ANF, count)) for count in (1, 25, 250)}
-    version = bench.once("dafny", may_fail=True).output.splitlines()[0]
+    version = bench.once("dafny", "/version", may_fail=True).output.splitlines()[0]
     head("functions", "resverify", version, "its fastest setting", "ratio")
     for count in (1, 25):
         theirs, flags = fastest_dafny(bench, count)
