@@ -1,6 +1,6 @@
 """Verifying a program, beside certifying it and checking its certificate."""
 
-from growth import counting
+from growth import LONG, counting, parameters
 from measure import Bench, copies, duration, head, row, time_and_memory
 
 BOOKING = """
@@ -52,6 +52,10 @@ def run(bench: Bench) -> None:
         "25 bookings": copies(BOOKING, 25),
         "25 inferred loops": copies(INFERRED, 25),
         "100 branches": counting(100),
+        "2,000 spends": LONG["calls that spend"](2000),
+        "2,000 conditional spends": LONG["conditional spends"](2000),
+        "50 resources that may be equal": parameters(50),
+        "200 resources that may be equal": parameters(200),
     }
     checker, certificate = bench.binary.with_name("resverify-check"), bench.folder / "proof.cert"
     head("program", "verify", "certify", "check", "certificate")
@@ -60,8 +64,8 @@ def run(bench: Bench) -> None:
         verify = bench.measure(bench.binary, "check", program)
         certify = bench.measure(bench.binary, "certify", program, "-o", certificate)
         check = bench.measure(checker, program, certificate)
-        size = f"{certificate.stat().st_size / 1e3:.0f} kB"
-        row(name, duration(verify.wall), duration(certify.wall), time_and_memory(check), size)
+        size = f"{certificate.stat().st_size / 1e3:,.0f} kB"
+        row(name, duration(verify.wall), *map(time_and_memory, (certify, check)), size)
         if name == "25 bookings":
             bench.aim(5 * check.wall <= verify.wall, "checking in 1/5 of the time of verifying")
             bench.aim(check.megabytes < 50, "checking in 50 MB")
