@@ -25,12 +25,13 @@ mod languages;
 mod options;
 mod pipeline;
 mod report;
+mod worker;
 
 use std::path::{Path, PathBuf};
 
 pub use options::Options;
-use pipeline::with_large_stack;
 pub use report::{Report, Verdict};
+use worker::with_large_stack;
 
 /// Verifies the files at `paths`, and those under any that is a folder.
 pub fn check(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Options) -> Report {

@@ -28,7 +28,8 @@ impl Options {
         self
     }
 
-    /// The time after which what is left of a file is [`Unknown`](crate::Verdict::Unknown).
+    /// The time after which what is left of a file is [`Unknown`](crate::Verdict::Unknown). A
+    /// step that cannot be stopped is left behind two seconds later, on a thread that ends by itself.
     pub fn timeout(mut self, time: Duration) -> Self {
         self.settings.timeout = Some(time);
         self

@@ -2,31 +2,19 @@
 
 use std::path::Path;
 use std::time::Instant;
-use std::{panic, thread};
 
 use anf::Program;
-use diagnostics::{Code, Diagnostic, FileReport, Sources, Verdict};
+use diagnostics::{Code, Diagnostic, FileReport, Findings, Sources, Verdict};
 use parser::Language;
 
 use crate::files::{self, Input};
+use crate::worker::in_time;
 use crate::{Options, languages};
 
 /// A report on a file, and what was made of the file unless the report stands in the way.
 pub struct Made<T> {
     pub report: FileReport,
     pub product: Option<T>,
-}
-
-/// Runs `work` with room for the recursion that deeply nested programs cause.
-pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    const STACK: usize = 256 << 20;
-    thread::scope(|scope| {
-        match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, &work) {
-            Ok(worker) => worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
-            // Where the system grants no such thread, all but the deepest programs still fit.
-            Err(_) => work(),
-        }
-    })
 }
 
 pub fn compile(path: &Path) -> Made<Program> {
@@ -45,11 +33,18 @@ fn front_end(path: &Path, sources: &mut Sources) -> Result<Program, Vec<Diagnost
     anf::compile(sources, file)
 }
 
+pub fn verify(program: &Program, sources: &Sources, options: &Options) -> Findings {
+    in_time((program, sources), options, |program, sources, options| {
+        verify::verify(program, sources, &options.settings)
+    })
+    .unwrap_or_else(Findings::from)
+}
+
 /// The program, if it is a verified `.anf` program.
 fn verified(path: &Path, options: &Options) -> Made<Program> {
     let Made { mut report, product } = compile(path);
     if let Some(program) = &product {
-        report.findings = verify::verify(program, &report.sources, &options.settings);
+        report.findings = verify(program, &report.sources, options);
     }
     let product = product.filter(|_| report.findings.verdict() == Verdict::Verified);
     Made { report, product }
@@ -68,7 +63,10 @@ pub fn check(Input { path, fault }: &Input, options: &Options) -> FileReport {
     };
     let mut report = FileReport { path: files::name(path), ..FileReport::default() };
     report.findings = match report.sources.load(path) {
-        Ok(file) => check(&report.sources, file, options),
+        Ok(file) => in_time((&report.sources, &file), options, move |sources, &file, options| {
+            check(sources, file, options)
+        })
+        .unwrap_or_else(Findings::from),
         Err(fault) => vec![*fault].into(),
     };
     report
@@ -105,17 +103,29 @@ fn erase_with(print: fn(&Program) -> String, path: &Path, options: &Options) -> 
 pub fn certify(path: &Path, options: &Options) -> Made<String> {
     let Made { mut report, product } = compile(path);
     let product = product.and_then(|program| {
-        let (start, mut settings) = (Instant::now(), options.settings.clone());
-        let mut analysis = verify::analyse(&program, &report.sources, &settings);
-        report.findings = std::mem::take(&mut analysis.findings);
-        if report.findings.verdict() != Verdict::Verified {
-            return None;
-        }
-        settings.timeout = settings.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
-        let certificate = certify::certify(&program, &analysis, &settings);
-        certificate.map_err(|failures| report.findings.diagnostics.extend(failures)).ok()
+        let (findings, certificate) = in_time((&program, &report.sources), options, certified)
+            .unwrap_or_else(|overdue| (overdue.into(), None));
+        report.findings = findings;
+        certificate
     });
     Made { report, product }
+}
+
+fn certified(
+    program: &Program,
+    sources: &Sources,
+    options: &Options,
+) -> (Findings, Option<String>) {
+    let (start, mut settings) = (Instant::now(), options.settings.clone());
+    let mut analysis = verify::analyse(program, sources, &settings);
+    let mut findings = std::mem::take(&mut analysis.findings);
+    if findings.verdict() != Verdict::Verified {
+        return (findings, None);
+    }
+    settings.timeout = settings.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
+    let certificate = certify::certify(program, &analysis, &settings);
+    let certificate = certificate.map_err(|failures| findings.diagnostics.extend(failures)).ok();
+    (findings, certificate)
 }
 
 pub fn lower(path: &Path) -> Made<String> {

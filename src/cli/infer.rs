@@ -4,26 +4,33 @@ use std::path::Path;
 
 use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Verdict, printable, render};
 use serde_json::{Value as Json, json};
-use verify::{Settings, Suggestion};
+use verify::Suggestion;
 
 use super::args::{Format, Infer, Style};
 use super::progress::Bar;
 use super::terminal::Stream;
 use super::{Status, exit_code};
-use crate::files;
 use crate::pipeline::{self, Made};
+use crate::worker::in_time;
+use crate::{Options, files};
 
 pub fn infer(flags: &Infer, style: &Style) -> Status {
-    let (settings, _bar) = (flags.proof.options().settings, Bar::start(1, style));
+    let (options, _bar) = (flags.proof.options(), Bar::start(1, style));
     let Made { mut report, product } = pipeline::compile(&flags.file);
     let mut suggestions = Vec::new();
     if let Some(program) = &product {
-        report.findings = verify::verify(program, &report.sources, &settings);
-        suggestions = verify::suggest(program, &report.sources, &settings);
+        report.findings = pipeline::verify(program, &report.sources, &options);
+        match in_time((program, &report.sources), &options, |program, sources, options| {
+            verify::suggest(program, sources, &options.settings)
+        }) {
+            Ok(found) => suggestions = found,
+            Err(_) if report.findings.verdict() != Verdict::Verified => {}
+            Err(overdue) => report.findings = overdue.into(),
+        }
     }
     let mut written = false;
     if flags.write && report.findings.verdict() == Verdict::Verified {
-        match write(&flags.file, &report.sources, &suggestions, &settings) {
+        match write(&flags.file, &report.sources, &suggestions, options) {
             Ok(changed) => written = changed,
             Err(fault) => report.findings.diagnostics.push(*fault),
         }
@@ -87,7 +94,7 @@ fn write(
     path: &Path,
     sources: &Sources,
     suggestions: &[Suggestion],
-    settings: &Settings,
+    mut options: Options,
 ) -> Result<bool, Box<Diagnostic>> {
     if files::is_standard_input(path) {
         return Err(Diagnostic::unplaced(Code::Io, "`--write` needs a file")
@@ -110,9 +117,9 @@ fn write(
         return Ok(false);
     }
     let file = edited.load(path).map_err(|_| changed(&sources[FileId::default()]))?;
-    let settings = Settings { dump_smt: None, ..settings.clone() };
-    let findings =
-        anf::compile(&mut edited, file).map(|program| verify::verify(&program, &edited, &settings));
+    options.settings.dump_smt = None;
+    let findings = anf::compile(&mut edited, file)
+        .map(|program| pipeline::verify(&program, &edited, &options));
     if !findings.is_ok_and(|findings| findings.verdict() == Verdict::Verified) {
         let message = "with the inferred clauses written down the program no longer verifies";
         return Err(Diagnostic::unplaced(Code::Undecided, message)

@@ -5,7 +5,7 @@ use std::thread;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
-use signal_hook::low_level::emulate_default_handler;
+use signal_hook::low_level::{emulate_default_handler, exit};
 
 use super::progress;
 
@@ -22,4 +22,11 @@ pub fn end_tidily() {
         _ = emulate_default_handler(signal);
     };
     _ = Signals::new([SIGINT, SIGTERM]).map(|signals| thread::spawn(move || wait(signals)));
+}
+
+/// An ordinary exit would take Z3's static data from under a thread that still uses it.
+pub fn exit_at_once(code: u8) -> ! {
+    let _no_solvers = smt::halt_solvers();
+    let _no_writes = diagnostics::pause_writes();
+    exit(code.into())
 }

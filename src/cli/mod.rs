@@ -19,7 +19,7 @@ use std::sync::OnceLock;
 
 use diagnostics::{FileReport, Verdict, printable};
 
-use crate::pipeline;
+use crate::worker;
 use args::Command;
 use terminal::{Stream, Unwritable};
 
@@ -29,12 +29,12 @@ const INTERNAL_ERROR: u8 = 70;
 type Status = Result<u8, Unwritable>;
 
 pub fn main() -> ExitCode {
-    ExitCode::from(without_panics(|| {
+    let code = without_panics(|| {
         let (command, style) = args::parse();
         style.start_tracing();
         #[cfg(unix)]
         interrupt::end_tidily();
-        let status = pipeline::with_large_stack(|| match &command {
+        let status = worker::with_large_stack(|| match &command {
             Command::Check(args) if args.watch => watch::watch(args, &style),
             Command::Check(args) => check::check(args, &style),
             Command::Fmt(args) => fmt::fmt(args, &style),
@@ -48,7 +48,12 @@ pub fn main() -> ExitCode {
             Command::Lower(args) => make::lower(args, &style),
         });
         status.unwrap_or_else(|unwritable| unwritable.exit_code)
-    }))
+    });
+    #[cfg(unix)]
+    if worker::has_abandoned() {
+        interrupt::exit_at_once(code);
+    }
+    ExitCode::from(code)
 }
 
 /// Turns a panic into a short message, and an exit code that is no verdict.
@@ -81,7 +86,7 @@ mod tests {
 
     #[test]
     fn a_panic_on_the_worker_is_no_verdict() {
-        let code = without_panics(|| pipeline::with_large_stack(|| panic!("broken")));
+        let code = without_panics(|| worker::with_large_stack(|| panic!("broken")));
         drop(panic::take_hook());
         assert_eq!(code, 70);
     }

@@ -33,6 +33,16 @@ fn the_time_limit_stops_the_linked_solver() {
 }
 
 #[test]
+fn the_time_limit_holds_where_the_solver_does_not_listen() {
+    let slices = "[1..]".repeat(4000);
+    let lemma = format!("lemma l(a: res[]) ensures bagof(a{slices}) <= bagof(a);");
+    let folder = Folder::with(&[("a.anf", &lemma)]);
+    let done = folder.run("resverify certify a.anf -o a.cert --timeout 1");
+    assert!(done.code == 3 && done.err.contains("raise `--timeout`"), "{done:?}");
+    assert_eq!(folder.run("ls -A").out, "a.anf\n");
+}
+
+#[test]
 fn a_stop_from_another_thread_does_too_and_is_not_remembered() {
     let (program, sources) = compile(&pigeons());
     let memory = std::sync::Arc::new(verify::Memory::default());
