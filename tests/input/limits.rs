@@ -246,3 +246,13 @@ fn long_chains_of_lets_are_ordinary() {
     );
     assert_eq!((done.code, &*done.out), (0, "returned r = 50001\n"), "{done:?}");
 }
+
+#[test]
+fn a_long_switch_fits_in_memory() {
+    let shape = "s { struct c : (+,sf) ptr(c) -> (- int, - int) -> o. s : (+,sf) ptr(c) -> o.
+        s X o- c X (M, N). }";
+    let branches = each("?[root a, c a (@, b)] -> skip | ", 8_000);
+    let text = format!("{shape} s f(s $s) {{ switch $s of {branches} _ -> skip; return $s }}");
+    let done = Folder::with(&[("a.shape", &text)]).run("ulimit -v 2000000; resverify a.shape");
+    assert_eq!(done.code, 0, "{done:?}");
+}

@@ -3,6 +3,8 @@
 //! Each variable stands for a symbol, and gets a new one when it is assigned. Facts speak of
 //! symbols, so they stay true.
 
+use std::collections::BTreeSet;
+
 use diagnostics::{Code, Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
@@ -234,7 +236,14 @@ impl Checker<'_> {
         state: &mut State,
     ) {
         branches.iter().for_each(|branch| self.forget_constants(branch, state));
-        let mut ends: Vec<_> = branches.iter().map(|branch| self.branch(branch, state)).collect();
+        let mut renewed = BTreeSet::new();
+        // Every pattern adds variables, so keeping the symbols of all ends would take square room.
+        let mut finish = |mut end: State| {
+            let symbols = std::mem::take(&mut end.symbols);
+            renewed.extend((0..symbols.len()).filter(|&id| symbols[id] != state.symbols[id]));
+            end
+        };
+        let mut ends: Vec<_> = branches.iter().map(|it| finish(self.branch(it, state))).collect();
         match otherwise {
             Otherwise::Covered => self.cover(branches, span, state),
             Otherwise::Run(body) => {
@@ -243,7 +252,7 @@ impl Checker<'_> {
                     branches.iter().filter_map(|it| Some(!state.read(&pure_condition(it)?))),
                 );
                 self.block(body, &mut end);
-                ends.push(end);
+                ends.push(finish(end));
             }
         }
         state.hand.retain(|held| ends.iter().all(|end| end.hand.contains(held)));
@@ -251,10 +260,8 @@ impl Checker<'_> {
         for end in &mut ends {
             self.keep_only(&state.hand, "after one branch, while another uses it up", end);
         }
-        for id in 0..state.symbols.len() {
-            if ends.iter().any(|end| end.symbols[id] != state.symbols[id]) {
-                state.symbols[id] = self.symbol(id);
-            }
+        for id in renewed {
+            state.symbols[id] = self.symbol(id);
         }
     }
 
