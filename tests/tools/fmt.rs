@@ -87,3 +87,10 @@ fn an_interrupt_leaves_each_file_old_or_new_and_no_other() {
         assert!(texts.len() == 300 && texts.iter().all(|text| text == MESSY || text == GOOD));
     }
 }
+
+#[test]
+fn the_examples_are_formatted() {
+    let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
+    let done = Folder::with(&[]).run(&format!("resverify fmt --check '{examples}'"));
+    assert_eq!(done.code, 0, "{done:?}");
+}
