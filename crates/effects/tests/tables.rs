@@ -12,7 +12,7 @@ struct NoSolver {
 }
 
 impl Oracle for NoSolver {
-    fn is_impossible(&mut self, _: Term) -> bool {
+    fn is_impossible(&mut self, _: Term, _: Care) -> bool {
         false
     }
 

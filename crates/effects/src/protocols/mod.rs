@@ -21,6 +21,6 @@ pub use check::{Rejection, check, check_roots, check_within};
 pub use facts::Facts;
 pub use keys::key_faults;
 pub use meter::Meter;
-pub use search::{Event, Oracle, Outcome, Route, Trouble, Violation, inferred_emits, search};
+pub use search::{Care, Event, Oracle, Outcome, Route, Trouble, Violation, inferred_emits, search};
 pub use step::{Breach, Fault};
 pub use table::{Row, Summary, Table, Watch};

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anf::FunctionId;
 use diagnostics::{Code, Diagnostic, Findings, Span, Verdict};
-use effects::protocols::{self, Oracle, Route, Table, Trouble, Violation};
+use effects::protocols::{self, Care, Oracle, Route, Table, Trouble, Violation};
 use effects::{Conditions, Source};
 use logic::{Reference, Term, Value};
 use prover::{Decision, Effort, Model, Search, Session};
@@ -120,12 +120,14 @@ struct Advisers<'a, 'p> {
 }
 
 impl Oracle for Advisers<'_, '_> {
-    fn is_impossible(&mut self, formula: Term) -> bool {
+    fn is_impossible(&mut self, formula: Term, care: Care) -> bool {
         let prover = &self.task.prover;
         let question = prover.entailment([formula], Term::bool(false));
         // Plain arithmetic is settled by the first query.
         let needs_axioms = |part: &Term| part.is_opaque() && !part.args().is_empty();
-        if Term::subterms(question.hypotheses.clone()).iter().any(needs_axioms) {
+        if care == Care::Thorough
+            && Term::subterms(question.hypotheses.clone()).iter().any(needs_axioms)
+        {
             return matches!(prover.decide(&question), Decision::Proved);
         }
         let is_possible = Session::new(prover).and_then(|mut session| {

@@ -28,7 +28,7 @@ use crate::Annotated;
 /// What the search cannot tell by itself. A wrong answer costs a proof, never soundness.
 pub trait Oracle {
     /// Whether `formula` is proved never to hold.
-    fn is_impossible(&mut self, formula: Term) -> bool;
+    fn is_impossible(&mut self, formula: Term, care: Care) -> bool;
 
     /// Whether a run of `root` shows `violation`, so that more precision would not remove it.
     fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool;
@@ -37,6 +37,14 @@ pub trait Oracle {
     fn is_late(&self) -> bool {
         false
     }
+}
+
+/// How hard the oracle is to try. Most of what it is asked is possible, and to make sure of that
+/// costs many times as much as a glance.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    Glance,
+    Thorough,
 }
 
 #[derive(Default)]
@@ -80,19 +88,21 @@ pub struct Event {
 struct Precision {
     /// How many rows one point may have for one watch before numbers are given up.
     rows: usize,
-    asks_oracle: bool,
+    /// How the oracle is asked, if at all.
+    asks: Option<Care>,
     /// Whether a caller learns of its arguments from the way that a call went. That splits its
     /// rows at each call, mostly to no purpose.
     recalls_arguments: bool,
 }
 
-const PRECISIONS: [Precision; 6] = [
-    Precision { rows: 0, asks_oracle: false, recalls_arguments: false },
-    Precision { rows: 12, asks_oracle: false, recalls_arguments: false },
-    Precision { rows: 12, asks_oracle: true, recalls_arguments: false },
-    Precision { rows: 12, asks_oracle: true, recalls_arguments: true },
-    Precision { rows: 200, asks_oracle: true, recalls_arguments: true },
-    Precision { rows: 5_000, asks_oracle: true, recalls_arguments: true },
+const PRECISIONS: [Precision; 7] = [
+    Precision { rows: 0, asks: None, recalls_arguments: false },
+    Precision { rows: 12, asks: None, recalls_arguments: false },
+    Precision { rows: 12, asks: Some(Care::Glance), recalls_arguments: false },
+    Precision { rows: 12, asks: Some(Care::Thorough), recalls_arguments: false },
+    Precision { rows: 12, asks: Some(Care::Thorough), recalls_arguments: true },
+    Precision { rows: 200, asks: Some(Care::Thorough), recalls_arguments: true },
+    Precision { rows: 5_000, asks: Some(Care::Thorough), recalls_arguments: true },
 ];
 
 /// A table for the functions that are `wanted`, less those that it reports. The same program and
@@ -134,7 +144,8 @@ pub fn search(
                 trouble.violations = route::violations(&rules, &explored, &starts);
             }
             let real = trouble.violations.iter().filter(|it| oracle.is_real(root, it)).count();
-            if real > 0 || is_last || is_late || (explored.is_exhausted && precision.asks_oracle) {
+            let is_hopeless = explored.is_exhausted && precision.asks == Some(Care::Thorough);
+            if real > 0 || is_last || is_late || is_hopeless {
                 outcome.troubles.push(trouble);
             } else {
                 roots.insert(root);

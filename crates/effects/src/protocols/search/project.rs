@@ -87,7 +87,8 @@ impl<'a> Projector<'a> {
     /// Whether the facts may hold. Claims that share no variable are asked about apart, so that
     /// most questions have been asked before.
     pub fn is_possible(&mut self, facts: &Facts) -> bool {
-        let mut left = if self.precision.asks_oracle { facts.claims.clone() } else { Vec::new() };
+        let Some(care) = self.precision.asks else { return true };
+        let mut left = facts.claims.clone();
         while let Some(claim) = left.pop() {
             let mut group = connected(&mut left, claim.vars().collect());
             group.push(claim);
@@ -95,7 +96,11 @@ impl<'a> Projector<'a> {
                 continue;
             }
             let formula = Term::all(group);
-            if *self.answers.entry(formula).or_insert_with(|| self.oracle.is_impossible(formula)) {
+            if *self
+                .answers
+                .entry(formula)
+                .or_insert_with(|| self.oracle.is_impossible(formula, care))
+            {
                 return false;
             }
         }
