@@ -68,8 +68,7 @@ impl Relevance {
         points.sort_by_key(|point| std::cmp::Reverse(point.position));
         points.iter().for_each(|point| scan.births(point));
 
-        let calls = rules.annotated.calls();
-        let has_callers = !calls.is_uncalled(id) || calls.is_recursive(id);
+        let has_callers = rules.annotated.calls().has_callers(id);
         let end = Some(flow.points[END].position);
         for result in function.results.iter().filter(|_| has_callers) {
             scan.own.needed_until[result.id] = end;
