@@ -72,7 +72,7 @@ impl Sources {
 
     fn open(&mut self, name: &str, real: PathBuf, open: impl Fn() -> io::Result<File>) -> Loaded {
         let buffer = self.buffers.get(&real).map(|text| Ok(text.clone().into_bytes()));
-        match buffer.unwrap_or_else(|| open().and_then(|file| contents(file))) {
+        match buffer.unwrap_or_else(|| open().and_then(contents)) {
             Ok(bytes) => self.decode(name, Some(real), &bytes),
             Err(error) => {
                 self.missing.insert(real);
