@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let timeout = Some(Duration::from_millis(20));
     let settings = shylock::Settings { bound: Some(2), timeout, states: 50 };
     resverify_fuzz::compiled(bytes, |sources, file| {
-        let findings = shylock::check(sources, file, &settings, &|_| {}).findings;
+        let findings = shylock::check(sources, file, &settings, &|_| {}, &|| false).findings;
         if findings.verdict() == Verdict::Invalid { Err(findings.diagnostics) } else { Ok(()) }
     });
 });
