@@ -201,3 +201,38 @@ fn each_row_pays_for_its_part_of_the_program() {
         assert!(work(&program, &table) >= 16 * least, "{text}");
     }
 }
+
+#[test]
+fn a_function_that_fails_anyway_gets_few_questions() {
+    struct Counting {
+        has_failed: bool,
+        questions: usize,
+    }
+
+    impl Oracle for Counting {
+        fn is_impossible(&mut self, _: Term, _: Care) -> bool {
+            self.questions += 1;
+            false
+        }
+
+        fn is_real(&mut self, _: FunctionId, _: &Violation) -> bool {
+            false
+        }
+
+        fn fails_anyway(&mut self, _: FunctionId) -> bool {
+            self.has_failed
+        }
+    }
+
+    let tests: String = (0..6).map(|k| format!("if n > {k} {{ o.a(); }} ")).collect();
+    let program = annotated(&format!(
+        "class C {{ effects a; fn a() asserts a; scoped fn s() permits [(a a)*] {{}} }}
+         fn main(n: int) {{ let o = new C(); scope o.s() {{ {tests} }} }}"
+    ));
+    let [few, all] = [true, false].map(|has_failed| {
+        let mut oracle = Counting { has_failed, questions: 0 };
+        assert_eq!(search(&program, &|_| true, &mut oracle).troubles.len(), 1);
+        oracle.questions
+    });
+    assert!(few < 100 && all > 200, "{few} and {all}");
+}

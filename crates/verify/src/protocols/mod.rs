@@ -30,7 +30,9 @@ pub(crate) fn verify(task: &Task, findings: &mut Findings) -> Table {
         protocols::key_faults(task.annotated).into_iter().unzip();
     // Without keys nothing can be said of the objects, in those functions or in their callers.
     let mut in_doubt = with_callers(task, faulty);
-    let mut advisers = Advisers { task, evidence: BTreeMap::new() };
+    let failed = findings.items.iter().filter(|item| item.verdict == Verdict::Failed);
+    let failed = failed.map(|item| item.name.clone()).collect();
+    let mut advisers = Advisers { task, failed, evidence: BTreeMap::new() };
     let outcome = protocols::search(task.annotated, &|id| !in_doubt.contains(&id), &mut advisers);
     for trouble in &outcome.troubles {
         let found = advisers.report(trouble).into_iter();
@@ -115,6 +117,8 @@ enum Evidence {
 
 struct Advisers<'a, 'p> {
     task: &'a Task<'p>,
+    /// The items that have failed before any protocol was looked at.
+    failed: BTreeSet<String>,
     /// By the root and the place of the fault.
     evidence: BTreeMap<(FunctionId, Code, Span), Evidence>,
 }
@@ -135,6 +139,11 @@ impl Oracle for Advisers<'_, '_> {
             session.is_possible(&[])
         });
         matches!(is_possible, Ok(false))
+    }
+
+    fn fails_anyway(&mut self, root: FunctionId) -> bool {
+        self.failed.contains(self.task.program[root].item())
+            || witness::of_chance(self.task, root, &CODES).is_some()
     }
 
     fn is_late(&self) -> bool {

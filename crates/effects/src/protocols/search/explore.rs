@@ -30,6 +30,7 @@ pub struct Explorer<'a, 'p> {
     /// For each function, its drafts that start in a scope.
     scoped: HashMap<FunctionId, Vec<usize>>,
     work_left: usize,
+    most_questions: usize,
 }
 
 #[derive(Default)]
@@ -55,11 +56,11 @@ pub struct Caller<'a> {
 }
 
 impl<'a, 'p> Explorer<'a, 'p> {
-    pub fn new(rules: &'a Rules<'a>, projector: Projector<'p>) -> Self {
+    pub fn new(rules: &'a Rules<'a>, projector: Projector<'p>, most_questions: usize) -> Self {
         let variables: usize = rules.program.functions.iter().map(|it| 1 + it.locals.len()).sum();
         let work_left = MOST_WORK + WORK_FOR_EACH_VARIABLE * variables;
         let (found, queue, drafts, counts, scoped) = Default::default();
-        Self { rules, projector, found, queue, drafts, counts, scoped, work_left }
+        Self { rules, projector, found, queue, drafts, counts, scoped, work_left, most_questions }
     }
 
     /// The drafts for the duties of `root`.
@@ -73,9 +74,7 @@ impl<'a, 'p> Explorer<'a, 'p> {
             let node = &self.found.drafts[draft].nodes[row];
             if node.successor.is_some() {
                 continue;
-            } else if self.work_left <= WORK_OF_A_QUESTION * self.projector.questions()
-                || self.projector.is_late()
-            {
+            } else if self.must_stop() {
                 self.found.is_exhausted = true;
                 self.found.unfinished.insert(draft);
             } else if node.row.point == END {
@@ -87,6 +86,13 @@ impl<'a, 'p> Explorer<'a, 'p> {
             }
         }
         self.found
+    }
+
+    fn must_stop(&self) -> bool {
+        let questions = self.projector.questions();
+        self.work_left <= WORK_OF_A_QUESTION * questions
+            || questions > self.most_questions
+            || self.projector.is_late()
     }
 
     fn follow(&mut self, draft: usize, row: usize) {

@@ -33,6 +33,11 @@ pub trait Oracle {
     /// Whether a run of `root` shows `violation`, so that more precision would not remove it.
     fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool;
 
+    /// Whether `root` has a fault whatever the search finds.
+    fn fails_anyway(&mut self, _root: FunctionId) -> bool {
+        false
+    }
+
     /// Whether the search is to give up on what is still open.
     fn is_late(&self) -> bool {
         false
@@ -105,6 +110,9 @@ const PRECISIONS: [Precision; 7] = [
     Precision { rows: 5_000, asks: Some(Care::Thorough), recalls_arguments: true },
 ];
 
+/// Where all roots fail anyway, a try can only improve the report, and is worth no more than this.
+const QUESTIONS_FOR_A_REPORT: usize = 32;
+
 /// A table for the functions that are `wanted`, less those that it reports. The same program and
 /// answers give the same table.
 pub fn search(
@@ -124,7 +132,10 @@ pub fn search(
         if precision.rows > 0 && relevance.is_empty() {
             relevance = Relevance::of_all(&rules);
         }
-        let mut explorer = Explorer::new(&rules, Projector::new(&relevance, precision, oracle));
+        let all_fail = precision.asks.is_some() && roots.iter().all(|&it| oracle.fails_anyway(it));
+        let most_questions = if all_fail { QUESTIONS_FOR_A_REPORT } else { usize::MAX };
+        let projector = Projector::new(&relevance, precision, oracle);
+        let mut explorer = Explorer::new(&rules, projector, most_questions);
         let starts: Vec<_> = roots.iter().map(|&root| (root, explorer.start(root))).collect();
         let explored = explorer.explore();
         let troubled = explored.troubled();
