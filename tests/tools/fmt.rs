@@ -73,7 +73,8 @@ fn a_file_stays_saved_as_it_was() {
 #[test]
 fn an_interrupt_leaves_each_file_old_or_new_and_no_other() {
     let folder = Folder::with(&[]);
-    for signal in ["INT", "TERM"] {
+    // A signal has to hit a short moment to do harm, so there are several.
+    for signal in ["INT", "TERM"].repeat(4) {
         (0..300).for_each(|number| folder.write(&format!("d/{number:03}.anf"), MESSY));
         // Standard input comes last, so the command is still there however fast it is.
         let line = format!(

@@ -62,16 +62,25 @@ fn line_break(saved: &Saved) -> &'static str {
 /// Replaces the contents of `path` in one step, keeping its permissions and following symbolic
 /// links. A device, a pipe or an open stream such as `/dev/stdout` is simply written to.
 pub fn write_atomically(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> io::Result<()> {
-    Draft::new(path.as_ref(), bytes.as_ref())?.publish()
+    write_together(&[(path.as_ref(), bytes)]).map_err(|(_, error)| error)
 }
 
 /// As [`write_atomically`], but no file is replaced until the new contents of all are on the disk.
-pub fn write_together<'a>(files: &[(&'a Path, Vec<u8>)]) -> Result<(), (&'a Path, io::Error)> {
-    let drafts =
-        files.iter().map(|(path, bytes)| Draft::new(path, bytes).map_err(|it| (*path, it)));
+pub fn write_together<'a>(
+    files: &[(&'a Path, impl AsRef<[u8]>)],
+) -> Result<(), (&'a Path, io::Error)> {
+    let drafting = DRAFTS.read();
+    let drafts = files.iter().map(|&(path, ref bytes)| {
+        Ok((path, Draft::new(path, bytes.as_ref()).map_err(|error| (path, error))?))
+    });
     let drafts = drafts.collect::<Result<Vec<_>, _>>()?;
-    let mut all = drafts.into_iter().zip(files);
-    all.try_for_each(|(draft, (path, _))| draft.publish().map_err(|error| (*path, error)))
+    let (temporary, streams): (Vec<_>, Vec<_>) =
+        drafts.into_iter().partition(|(_, draft)| matches!(draft, Draft::File { .. }));
+    let publish = |(path, draft): (&'a Path, Draft)| draft.publish().map_err(|error| (path, error));
+    temporary.into_iter().try_for_each(publish)?;
+    // A stream may block for ever, and Ctrl-C must not wait for it.
+    drop(drafting);
+    streams.into_iter().try_for_each(publish)
 }
 
 enum Draft<'a> {
@@ -92,7 +101,6 @@ impl<'a> Draft<'a> {
             return Err(ErrorKind::PermissionDenied.into());
         }
 
-        let _drafting = DRAFTS.read();
         // Opened as any new file is, so that it gets the usual permissions.
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
         let mut draft = tempfile::Builder::new().make_in(folder_of(&target), create)?;
