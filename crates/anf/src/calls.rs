@@ -1,5 +1,7 @@
 //! Who calls whom, and which functions are entries.
 
+use std::collections::BTreeSet;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
@@ -70,6 +72,22 @@ impl CallGraph {
 
     pub fn is_recursive(&self, id: FunctionId) -> bool {
         self.callees(id).iter().any(|callee| self.cycle_of[callee.0] == self.cycle_of[id.0])
+    }
+
+    /// `functions`, and all that reach them by calls of functions that pass `through`. A call cycle
+    /// joins as a whole.
+    pub fn with_callers(
+        &self,
+        mut functions: BTreeSet<FunctionId>,
+        through: impl Fn(FunctionId) -> bool,
+    ) -> BTreeSet<FunctionId> {
+        for cycle in self.cycles() {
+            let mut callees = cycle.iter().flat_map(|&id| self.callees(id));
+            if callees.any(|&id| functions.contains(&id) && through(id)) {
+                functions.extend(cycle);
+            }
+        }
+        functions
     }
 
     pub fn has_callers(&self, id: FunctionId) -> bool {

@@ -48,15 +48,8 @@ pub(crate) fn judge(task: &Task, sweeps: &[Sweep]) -> Findings {
 }
 
 /// `functions`, and the callers that answer for some of their obligations.
-fn answerable(task: &Task, mut functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
-    let (annotated, calls) = (task.annotated, task.annotated.calls());
-    for cycle in calls.cycles() {
-        let passes_on = |id: &FunctionId| functions.contains(id) && !annotated.answers_for_all(*id);
-        if cycle.iter().flat_map(|&id| calls.callees(id)).any(passes_on) {
-            functions.extend(cycle);
-        }
-    }
-    functions
+fn answerable(task: &Task, functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
+    task.annotated.calls().with_callers(functions, |id| !task.annotated.answers_for_all(id))
 }
 
 /// A scoped method is one item, with the worse verdict of its two halves.

@@ -29,7 +29,7 @@ pub(crate) fn verify(task: &Task, findings: &mut Findings) -> Table {
     let (faulty, mut diagnostics): (BTreeSet<_>, Vec<_>) =
         protocols::key_faults(task.annotated).into_iter().unzip();
     // Without keys nothing can be said of the objects, in those functions or in their callers.
-    let mut in_doubt = with_callers(task, faulty);
+    let mut in_doubt = task.annotated.calls().with_callers(faulty, |_| true);
     let failed = findings.items.iter().filter(|item| item.verdict == Verdict::Failed);
     let failed = failed.map(|item| item.name.clone()).collect();
     let mut advisers = Advisers { task, failed, evidence: BTreeMap::new() };
@@ -74,16 +74,6 @@ pub(crate) fn verify(task: &Task, findings: &mut Findings) -> Table {
     }
     findings.diagnostics.extend(diagnostics.into_iter().chain(doubt));
     outcome.table
-}
-
-fn with_callers(task: &Task, mut functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
-    let calls = task.annotated.calls();
-    for cycle in calls.cycles() {
-        if cycle.iter().flat_map(|&id| calls.callees(id)).any(|callee| functions.contains(callee)) {
-            functions.extend(cycle);
-        }
-    }
-    functions
 }
 
 fn with_helpers(task: &Task, mut functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
