@@ -60,7 +60,6 @@ fn troubles(task: &Task, clauses: &[&Candidate]) -> usize {
     }
     let annotated = Annotated::new(program, task.annotated.transparent().clone());
     let task = Task::new(task.plain, &annotated, task.sources, task.prover);
-    let mut advisers =
-        Advisers { task: &task, failed: Default::default(), evidence: BTreeMap::new() };
+    let mut advisers = Advisers::new(&task, Default::default());
     search(&annotated, &|_| true, &mut advisers).troubles.len()
 }

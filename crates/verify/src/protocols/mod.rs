@@ -32,7 +32,7 @@ pub(crate) fn verify(task: &Task, findings: &mut Findings) -> Table {
     let mut in_doubt = task.annotated.calls().with_callers(faulty, |_| true);
     let failed = findings.items.iter().filter(|item| item.verdict == Verdict::Failed);
     let failed = failed.map(|item| item.name.clone()).collect();
-    let mut advisers = Advisers { task, failed, evidence: BTreeMap::new() };
+    let mut advisers = Advisers::new(task, failed);
     let outcome = protocols::search(task.annotated, &|id| !in_doubt.contains(&id), &mut advisers);
     for trouble in &outcome.troubles {
         let found = advisers.report(trouble).into_iter();
@@ -111,6 +111,8 @@ struct Advisers<'a, 'p> {
     failed: BTreeSet<String>,
     /// By the root and the place of the fault.
     evidence: BTreeMap<(FunctionId, Code, Span), Evidence>,
+    /// What random runs found, for each root that has had them.
+    by_chance: BTreeMap<FunctionId, Option<Witness>>,
 }
 
 impl Oracle for Advisers<'_, '_> {
@@ -132,8 +134,9 @@ impl Oracle for Advisers<'_, '_> {
     }
 
     fn fails_anyway(&mut self, root: FunctionId) -> bool {
+        let runs = || witness::of_chance(self.task, root, &CODES);
         self.failed.contains(self.task.program[root].item())
-            || witness::of_chance(self.task, root, &CODES).is_some()
+            || self.by_chance.entry(root).or_insert_with(runs).is_some()
     }
 
     fn is_late(&self) -> bool {
@@ -192,9 +195,13 @@ fn with_objects(task: &Task, route: &Route, mut model: Model) -> Model {
     model
 }
 
-impl Advisers<'_, '_> {
+impl<'a, 'p> Advisers<'a, 'p> {
+    fn new(task: &'a Task<'p>, failed: BTreeSet<String>) -> Self {
+        Self { task, failed, evidence: BTreeMap::new(), by_chance: BTreeMap::new() }
+    }
+
     /// At least one diagnostic. Beside a real fault, doubts are noise.
-    fn report(&self, trouble: &Trouble) -> Vec<Diagnostic> {
+    fn report(&mut self, trouble: &Trouble) -> Vec<Diagnostic> {
         let (task, root) = (self.task, trouble.root);
         let evidence = |it: &Violation| self.evidence.get(&(root, it.fault.code(), it.fault.span));
         let mut places = BTreeSet::new();
@@ -207,8 +214,9 @@ impl Advisers<'_, '_> {
             });
         let mut found: Vec<_> = confirmed.collect();
         if found.is_empty() {
-            let witness = witness::of_chance(task, root, &CODES);
-            found.extend(witness.map(|witness| crate::explain::confirmed(task, root, &witness)));
+            let runs = || witness::of_chance(task, root, &CODES);
+            let witness = self.by_chance.entry(root).or_insert_with(runs).as_ref();
+            found.extend(witness.map(|witness| crate::explain::confirmed(task, root, witness)));
         }
         if found.is_empty() {
             found.extend(trouble.violations.iter().filter_map(|violation| {
