@@ -102,7 +102,7 @@ impl<'a> Prover<'a> {
     /// Which lines need no solver.
     fn tally(&self, lines: &[Line]) -> Result<Vec<bool>, Doubt> {
         let terms = || Term::subterms(lines.iter().map(|line| line.formula())).len();
-        if self.infinity || (lines.len() <= SHORT && terms() <= FEW_TERMS) {
+        if lines.len() <= SHORT && terms() <= FEW_TERMS {
             return Ok(vec![false; lines.len()]);
         }
         self.budget.time_left()?;
@@ -110,7 +110,7 @@ impl<'a> Prover<'a> {
         let mut normaliser = Normaliser::new(self.specs);
         let normal = |line: &Line| Ok(line.with(normaliser.normalise(line.formula())?));
         let lines = lines.iter().map(normal).collect::<Result<Vec<_>, Doubt>>()?;
-        Ok(tally::settled(&lines, || self.budget.is_late()))
+        Ok(tally::settled(&lines, self.infinity, || self.budget.is_late()))
     }
 
     /// Asks the solver about the lines at these positions.
@@ -140,8 +140,7 @@ impl<'a> Prover<'a> {
         let dead = |probes: &[usize]| {
             let (mut session, _, probes) =
                 Self { budget, ..*self }.load(lines, &[], probes).ok()?;
-            let is_small = session.query.saturate().is_ok() && session.query.unsent() <= FEW_FACTS;
-            is_small.then(|| session.impossible(probes).ok())?
+            session.query.fits_into(FEW_FACTS).then(|| session.impossible(probes).ok())?
         };
         match probes {
             [] => None,

@@ -54,7 +54,8 @@ pub(crate) struct Grounder {
     /// Instances that were too old for the stage at which they came up.
     waiting: Vec<Pending>,
     asserted: FxHashSet<Term>,
-    room: usize,
+    /// How many more instances this stage may add.
+    pub room: usize,
     pub is_late: Box<dyn Fn() -> bool>,
     /// The points that the latest region leaves out, and their multiset.
     enclosed: OrderedSet<Term>,
@@ -131,7 +132,6 @@ impl Grounder {
     pub fn next_stage(&mut self) {
         self.stage += 1;
         self.room = MOST_LATER;
-
         self.compare_arguments();
         self.look_into_quantifiers();
     }

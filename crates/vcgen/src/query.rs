@@ -7,6 +7,9 @@ use crate::ground::Grounder;
 use crate::reserve::Reserve;
 use crate::{Fact, Finitiser, Model, Normaliser, Readings, Reason, TooLarge, model, small};
 
+/// Many instances are idle, or repeat another.
+const INSTANCES_PER_FACT: usize = 4;
+
 pub struct Query<'a> {
     normaliser: Normaliser<'a>,
     grounder: Grounder,
@@ -74,9 +77,10 @@ impl<'a> Query<'a> {
         small::confine(&mut self.grounder, bound)
     }
 
-    /// How many facts were added since they were last taken.
-    pub fn unsent(&self) -> usize {
-        self.grounder.facts.len()
+    /// Saturates the query, if that leaves it with at most so many facts that are not yet taken.
+    pub fn fits_into(&mut self, facts: usize) -> bool {
+        self.grounder.room = INSTANCES_PER_FACT * facts;
+        self.saturate().is_ok() && self.grounder.facts.len() <= facts
     }
 
     /// The facts that were added since the last call, ready for a solver.

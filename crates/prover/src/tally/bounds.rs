@@ -68,7 +68,7 @@ impl Tally {
 
     /// The atoms under which facts about `atom` are filed: what holds of a whole multiset holds of
     /// its size and of each count, and what holds of an integer holds of so many of a resource.
-    fn shelves(atom: Atom) -> impl Iterator<Item = (Atom, Option<Measure>)> {
+    pub(super) fn shelves(atom: Atom) -> impl Iterator<Item = (Atom, Option<Measure>)> {
         let whole = (Atom::whole(atom.symbol), Some(atom.measure));
         [(atom, None)].into_iter().chain((atom.measure != Measure::Whole).then_some(whole))
     }
@@ -141,6 +141,14 @@ impl Tally {
             let lower = |at: usize| Some((at, self.lowered(&sides[at].0, atom, sides[at].1)?));
             let Some((at, form)) = (0..2).find_map(lower) else { break };
             sides[at].0 = form;
+        }
+        for [(low, _), (high, scope)] in [[0, 1], [1, 0]].map(|it| it.map(|at| &sides[at])) {
+            let gap = high.plus(-1, low)?;
+            let is_elements =
+                matches!(gap.top(), Some((Atom { symbol: Symbol::Remainder(_), .. }, _)));
+            if is_elements && self.is_near_at_least_zero(&gap, *scope) {
+                return Some(low.clone());
+            }
         }
         let [(first, _), (second, _)] = sides;
         second.plus(1, &first.plus(-1, &second)?.negative_part()?)

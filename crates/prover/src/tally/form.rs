@@ -17,6 +17,8 @@ pub struct Point {
 pub enum Symbol {
     /// The multiset `{point: 1}`.
     One(Point),
+    /// What is left of some `bagof(a)`.
+    Remainder(u32),
     Unknown(u32, Range),
 }
 
@@ -58,12 +60,12 @@ impl Atom {
     pub fn is_multiset(self) -> bool {
         matches!(
             (self.symbol, self.measure),
-            (Symbol::Unknown(_, Range::Multisets), Measure::Whole)
+            (Symbol::Remainder(_) | Symbol::Unknown(_, Range::Multisets), Measure::Whole)
         )
     }
 
     pub fn is_unknown(self) -> bool {
-        matches!(self.symbol, Symbol::Unknown(..))
+        !matches!(self.symbol, Symbol::One(_))
     }
 }
 
@@ -92,6 +94,11 @@ impl Form {
 
     pub fn within(self, scope: Scope) -> Self {
         Self { scope, ..self }
+    }
+
+    /// The same, where it also rests on a fact of `scope`.
+    pub fn held_in(self, scope: Scope) -> Self {
+        Self { scope: scope.max(self.scope), ..self }
     }
 
     pub fn parts(&self) -> &[(Atom, i64)] {

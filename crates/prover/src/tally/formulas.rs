@@ -3,6 +3,7 @@
 use logic::{Op, Sort, Term};
 
 use super::form::{Atom, Form, Measure, Symbol};
+use super::infinity::is_inf;
 use super::scopes::Scope;
 use super::{Tally, likeliest};
 
@@ -26,6 +27,34 @@ impl Effort {
     }
 }
 
+/// Of integers, or of multisets at each resource.
+#[derive(Clone, Copy)]
+struct Comparison {
+    lower: Term,
+    upper: Term,
+    is_strict: bool,
+}
+
+impl Comparison {
+    fn of(formula: Term) -> Option<Self> {
+        let (lower, upper, is_strict) = match (formula.op(), formula.args()) {
+            (Op::Le | Op::Include, &[a, b]) => (a, b, false),
+            (Op::Lt, &[a, b]) => (a, b, true),
+            (Op::Not, &[denied]) => match (denied.op(), denied.args()) {
+                (Op::Le, &[a, b]) => (b, a, true),
+                (Op::Lt, &[a, b]) => (b, a, false),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        Some(Self { lower, upper, is_strict })
+    }
+
+    fn sides(self) -> [Term; 2] {
+        [self.lower, self.upper]
+    }
+}
+
 impl Tally {
     pub(super) fn learn(&mut self, fact: Term, scope: Scope) {
         if self.is_known(fact, scope) || self.lessons == 0 || !self.spend(WORK_PER_LESSON) {
@@ -45,15 +74,39 @@ impl Tally {
                 self.learn(test, scope);
                 self.learn(then, scope);
             }
-            (Op::Eq, &[a, b]) if is_summed(a) => {
-                self.gap(a, b, scope).into_iter().for_each(|zero| self.learn_zero(zero, scope))
-            }
-            _ if let Some(gap) = self.comparison(fact, scope)
-                && !self.holds_comparison(fact, scope, &mut Effort::plain()) =>
-            {
-                self.learn_at_least_zero(gap, scope)
+            (Op::Eq, &[a, b]) if is_summed(a) => self.learn_equation(a, b, scope),
+            (Op::Not, &[equal]) if *equal.op() == Op::Eq => match *equal.args() {
+                [finite, inf] | [inf, finite] if is_inf(inf) => {
+                    self.learn(finite.below(inf), scope)
+                }
+                _ => {}
+            },
+            _ if let Some(comparison) = Comparison::of(fact) => {
+                self.learn_comparison(comparison, scope)
             }
             _ => {}
+        }
+    }
+
+    fn learn_equation(&mut self, a: Term, b: Term, scope: Scope) {
+        if [[a, b], [b, a]].into_iter().all(|it| self.carries_over(it, scope)) {
+            self.gap(a, b, scope).into_iter().for_each(|zero| self.learn_zero(zero, scope));
+        } else {
+            self.learn(a.at_most(b).and(b.at_most(a)), scope);
+        }
+    }
+
+    fn learn_comparison(&mut self, fact: Comparison, scope: Scope) {
+        if fact.is_strict {
+            let lower = self.value(fact.lower, scope);
+            self.learn_finite(&lower, scope);
+        }
+        if !is_inf(fact.upper)
+            && (fact.is_strict || self.carries_over(fact.sides(), scope))
+            && let Some(margin) = self.margin(fact, scope)
+            && !self.holds_comparison(fact, scope, &mut Effort::plain())
+        {
+            self.learn_at_least_zero(margin, scope);
         }
     }
 
@@ -97,20 +150,25 @@ impl Tally {
                 let (a, b) = (equal.args()[0], equal.args()[1]);
                 self.holds_with(b.below(a).or(a.below(b)), scope, effort)
             }
-            _ => self.holds_comparison(claim, scope, effort),
+            _ => Comparison::of(claim).is_some_and(|it| self.holds_comparison(it, scope, effort)),
         }
     }
 
-    fn holds_comparison(&mut self, claim: Term, scope: Scope, effort: &mut Effort) -> bool {
-        let Some(gap) = self.comparison(claim, scope) else { return false };
-        if *claim.op() != Op::Include {
+    fn holds_comparison(&mut self, claim: Comparison, scope: Scope, effort: &mut Effort) -> bool {
+        if claim.is_strict && !self.either_is_finite(claim.sides(), scope) {
+            return false;
+        } else if is_inf(claim.upper) {
+            return true;
+        }
+        let Some(gap) = self.margin(claim, scope) else { return false };
+        if claim.lower.sort() != Sort::Bag {
             return self.shows(&gap, scope, effort);
         }
         if self.shows(&gap, scope, &mut Effort::plain()) {
             return true;
         }
         // Where the smaller side holds nothing, there is nothing to show.
-        let smaller = self.value(claim.args()[0], scope);
+        let smaller = self.value(claim.lower, scope);
         let count = |&(atom, _): &(Atom, i64)| match (atom.symbol, atom.measure) {
             (Symbol::One(point), _) | (_, Measure::Times(point)) => {
                 gap.measured(Measure::At(point))
@@ -125,8 +183,12 @@ impl Tally {
         at_each_point || self.shows(&gap, scope, effort)
     }
 
+    pub(super) fn is_near_at_least_zero(&mut self, gap: &Form, scope: Scope) -> bool {
+        self.is_at_least_zero(gap, scope, NEAR, &mut { STEPS })
+    }
+
     fn shows(&mut self, gap: &Form, scope: Scope, effort: &mut Effort) -> bool {
-        if self.is_at_least_zero(gap, scope, NEAR, &mut { STEPS }) {
+        if self.is_near_at_least_zero(gap, scope) {
             return true;
         }
         let mut steps = STEPS + 2 * gap.parts().len() + effort.spare_steps;
@@ -135,19 +197,10 @@ impl Tally {
         is_shown
     }
 
-    /// A form that is at least 0 exactly if `formula` holds.
-    fn comparison(&mut self, formula: Term, scope: Scope) -> Option<Form> {
-        let (lower, upper, slack) = match (formula.op(), formula.args()) {
-            (Op::Le | Op::Include, &[a, b]) => (a, b, 0),
-            (Op::Lt, &[a, b]) => (a, b, 1),
-            (Op::Not, &[denied]) => match (denied.op(), denied.args()) {
-                (Op::Le, &[a, b]) => (b, a, 1),
-                (Op::Lt, &[a, b]) => (b, a, 0),
-                _ => return None,
-            },
-            _ => return None,
-        };
-        self.gap(lower, upper, scope)?.plus(-1, &Form::number(slack))
+    /// A form that is at least 0 exactly if the comparison holds of the forms.
+    fn margin(&mut self, comparison: Comparison, scope: Scope) -> Option<Form> {
+        let Comparison { lower, upper, is_strict } = comparison;
+        self.gap(lower, upper, scope)?.plus(-1, &Form::number(is_strict.into()))
     }
 
     /// `upper - lower`

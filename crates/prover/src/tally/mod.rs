@@ -3,11 +3,13 @@
 //! A solver meets every resource at every statement, and every way through the branches. Here an
 //! integer or a multiset is a weighted sum of unknowns, equations are solved as they come, and a
 //! join keeps the bounds that hold on both branches, so each line costs about the same. What is not
-//! proved here goes to the solver. Integers must be finite.
+//! proved here goes to the solver.
 
 mod bounds;
+mod elements;
 mod form;
 mod formulas;
+mod infinity;
 mod scopes;
 mod values;
 
@@ -20,7 +22,9 @@ use logic::{OrderedSet, Term};
 use rustc_hash::FxHashMap;
 
 use crate::Line;
+use elements::Elements;
 use form::{Atom, Form};
+use infinity::Infinity;
 use scopes::{Scope, Scopes};
 
 /// In parts of forms that are read or written.
@@ -43,6 +47,9 @@ struct Tally {
     bounds: BTreeMap<Atom, Vec<Form>>,
     /// Where each formula was learnt.
     truths: FxHashMap<Term, Vec<Scope>>,
+    elements: Elements,
+    /// None where every integer is finite.
+    infinity: Option<Infinity>,
     /// Once this is used up, every term is an unknown and no search is made.
     work: usize,
     spare_steps: usize,
@@ -51,10 +58,11 @@ struct Tally {
 }
 
 /// For each of the normalised `lines`, whether it is a goal that holds or a probe that cannot.
-pub(crate) fn settled(lines: &[Line], is_late: impl Fn() -> bool) -> Vec<bool> {
+pub(crate) fn settled(lines: &[Line], infinity: bool, is_late: impl Fn() -> bool) -> Vec<bool> {
     let mut tally = Tally {
         work: WORK_AT_FIRST + WORK_PER_LINE * lines.len(),
         spare_steps: SPARE_STEPS_PER_LINE * lines.len(),
+        infinity: infinity.then(Infinity::default),
         ..Tally::default()
     };
     let mut last_proved = None;

@@ -11,12 +11,13 @@ const NAMES: [&str; 3] = ["a", "b", "c"];
 const VARS_OF_A_SORT: usize = 3;
 
 fn sorts() -> [Sort; 5] {
-    [Sort::Int, Sort::Bag, Sort::Str, Sort::Bool, Sort::array_of(Sort::Int)]
+    [Sort::Int, Sort::Bag, Sort::Str, Sort::Bool, Sort::array_of(Sort::Str)]
 }
 
 /// Later terms are built on earlier ones, and guards on guards, as in a function.
 struct Maker {
     rng: Rng,
+    infinity: bool,
     made: Vec<Term>,
     guards: Vec<Term>,
 }
@@ -26,6 +27,7 @@ impl Maker {
         let made: Vec<_> = self.made.iter().filter(|term| term.sort() == sort).collect();
         match (self.rng.u8(..8), sort) {
             (..3, _) if !made.is_empty() => *made[self.rng.usize(..made.len())],
+            (3, Sort::Int) if self.infinity && self.rng.u8(..3) == 0 => Term::int(Int::Inf),
             (3 | 4, Sort::Int) => Term::int(self.rng.i32(-1..3)),
             (3 | 4, Sort::Str) => Term::str(NAMES[self.rng.usize(..2)]),
             (3 | 4, Sort::Bag) => self.old(Sort::Str).single(Term::int(self.rng.i32(..3).max(1))),
@@ -39,12 +41,14 @@ impl Maker {
 
     fn term(&mut self) -> Term {
         use {Op::*, Sort::*};
-        let array = Sort::array_of(Int);
-        let shapes: [(Op, &[Sort]); 19] = [
+        let array = Sort::array_of(Str);
+        let shapes: [(Op, &[Sort]); 21] = [
             (Add, &[Int, Int]),
             (Sub, &[Int, Int]),
             (Neg, &[Int]),
             (Mul, &[Int, Int]),
+            (Div, &[Int, Int]),
+            (Read, &[array, Int]),
             (Min, &[Int, Int]),
             (Max, &[Int, Int]),
             (Sum, &[Bag, Bag]),
@@ -58,7 +62,7 @@ impl Maker {
             (Count, &[Bag, Str]),
             (Len, &[array]),
             (Len, &[array]),
-            (Write, &[array, Int, Int]),
+            (Write, &[array, Int, Str]),
             (Slice, &[array, Int, Int]),
         ];
         match shapes.get(self.rng.usize(..shapes.len() + 6)) {
@@ -90,6 +94,36 @@ impl Maker {
         }
     }
 
+    /// A sum of elements of one array, and its `bagof`.
+    fn elements(&mut self) -> [Term; 2] {
+        let array = Var { id: 0, sort: Sort::array_of(Sort::Str) }.into();
+        let start = if self.rng.u8(..4) == 0 { self.old(Sort::Int) } else { Term::int(0) };
+        let mut sum = Term::empty_bag();
+        for _ in 0..self.rng.u8(1..4) {
+            let element = Term::new(Op::Read, [array, start.plus(Term::int(self.rng.i32(0..3)))]);
+            sum = sum.plus(element.single(Term::int(1 + i32::from(self.rng.u8(..8) == 0))));
+            self.made.extend([element, sum]);
+        }
+        [sum, Term::new(Op::BagOf, [array])]
+    }
+
+    /// Lines about such sums, in an array that may be too short for them.
+    fn spending(&mut self) -> Line {
+        let ([sum, whole], guard) = (self.elements(), self.guard());
+        let (sum, other) = (self.guard().choose(sum, self.old(Sort::Bag)), self.old(Sort::Bag));
+        let (element, length) = (self.old(Sort::Str), whole.args()[0].length());
+        let guard = guard.and(Term::int(self.rng.i32(1..4)).at_most(length));
+        self.guards.push(guard);
+        match self.rng.u8(..8) {
+            0 => Line::Fact(guard.implies(whole.at_most(other))),
+            1 => Line::Goal(guard.implies(whole.at_most(sum))),
+            2 => Line::Goal(guard.implies(sum.at_most(other))),
+            3 => Line::Goal(guard.implies(sum.count(element).below(whole.count(element)))),
+            4 => Line::Goal(guard.implies(Term::int(0).below(whole.minus(sum).count(element)))),
+            _ => Line::Goal(guard.implies(sum.at_most(whole))),
+        }
+    }
+
     fn line(&mut self) -> Line {
         let term = self.term();
         self.made.push(term);
@@ -107,15 +141,17 @@ impl Maker {
     }
 }
 
-fn value(sort: Sort, rng: &mut Rng) -> Value {
+fn value(sort: Sort, infinity: bool, rng: &mut Rng) -> Value {
+    let mut or_inf = |range| match rng.i32(range) {
+        _ if infinity && rng.u8(..3) == 0 => Int::Inf,
+        n => Int::from(n),
+    };
     match sort {
-        Sort::Int => Value::int(rng.i32(-2..4)),
+        Sort::Int => Value::Int(or_inf(-2..4)),
         Sort::Bool => Value::Bool(rng.bool()),
         Sort::Str => Value::str(NAMES[rng.usize(..3)]),
-        Sort::Bag => Value::Bag(Bag::from_iter(
-            NAMES.map(|name| (name.into(), Int::from(rng.i32(-1..3).max(0)))),
-        )),
-        _ => Value::Array(vec![Value::int(0); rng.usize(..4)].into()),
+        Sort::Bag => Value::Bag(Bag::from_iter(NAMES.map(|name| (name.into(), or_inf(-1..3))))),
+        _ => Value::array((0..rng.usize(..5)).map(|_| value(Sort::Str, false, rng))),
     }
 }
 
@@ -126,23 +162,41 @@ fn total(formula: Term) -> Term {
         let args: Vec<_> = term.args().iter().map(|arg| done[arg]).collect();
         let whole = Term::new(term.op().clone(), args);
         let stray = Var { id: VARS_OF_A_SORT, sort: term.sort() }.into();
-        done.insert(term, whole.domain().map_or(whole, |domain| domain.choose(whole, stray)));
+        let finite = whole.finite_operands().iter().map(|it| it.below(Term::int(Int::Inf)));
+        done.insert(term, Term::all(finite.chain(whole.domain())).choose(whole, stray));
     }
     done[&formula]
 }
 
 #[test]
 fn whatever_is_settled_is_so_in_every_world() {
+    try_in_many_worlds(false, Maker::line);
+}
+
+#[test]
+fn and_in_every_world_with_inf() {
+    try_in_many_worlds(true, Maker::line);
+}
+
+#[test]
+fn and_of_the_elements_of_an_array() {
+    try_in_many_worlds(
+        false,
+        |maker| if maker.rng.bool() { maker.spending() } else { maker.line() },
+    );
+}
+
+fn try_in_many_worlds(infinity: bool, line: fn(&mut Maker) -> Line) {
     let rounds = std::env::var("TALLIES").map_or(400, |it| it.parse().expect("a number"));
     let mut confirmed = 0;
     for seed in 0..rounds {
         let guards = vec![Term::bool(true); 2];
-        let mut maker = Maker { rng: Rng::with_seed(seed), made: Vec::new(), guards };
-        let lines: Vec<_> = (0..24).map(|_| maker.line()).collect();
-        let settled = settled(&lines, || false);
+        let mut maker = Maker { rng: Rng::with_seed(seed), infinity, made: Vec::new(), guards };
+        let lines: Vec<_> = (0..24).map(|_| line(&mut maker)).collect();
+        let settled = settled(&lines, infinity, || false);
         let formulas: Vec<_> = lines.iter().map(|line| total(line.formula())).collect();
         for _ in 0..40 {
-            let world = sorts().map(|sort| [(); 4].map(|()| value(sort, &mut maker.rng)));
+            let world = sorts().map(|sort| [(); 4].map(|()| value(sort, infinity, &mut maker.rng)));
             let value_of = |var: Var| {
                 Some(world[sorts().iter().position(|&sort| sort == var.sort)?][var.id].clone())
             };

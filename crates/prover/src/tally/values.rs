@@ -4,6 +4,7 @@ use logic::{Op, Sort, Term};
 
 use super::Tally;
 use super::form::{Form, Measure, Point, Range, Symbol};
+use super::infinity::is_inf;
 use super::scopes::Scope;
 
 /// A longer sum gets a name, so that adding to it stays cheap.
@@ -23,6 +24,7 @@ impl Tally {
         self.spend(form.parts().len());
         if form.parts().len() > MOST_PARTS {
             let home = form.scope;
+            self.inherit_finiteness(term, &[(form.clone(), home)], home);
             form = self.between(term, Some(form.clone()), Some(form), home);
         }
         self.values.entry(term).or_default().push(form.clone());
@@ -30,11 +32,21 @@ impl Tally {
     }
 
     fn worked_out(&mut self, term: Term, scope: Scope) -> Option<Form> {
+        let home = self.has_finite_operands(term, scope)?;
+        Some(self.by_operator(term, scope)?.held_in(home))
+    }
+
+    fn by_operator(&mut self, term: Term, scope: Scope) -> Option<Form> {
         match (term.op(), term.args()) {
+            _ if is_inf(term) => {
+                let large = Form::number(i32::MAX.into());
+                Some(self.between(term, Some(large), None, Scope::EVERYWHERE))
+            }
             (Op::Const(_), _) => {
                 i32::try_from(term.as_finite()?).ok().map(|n| Form::number(n.into()))
             }
             (Op::EmptyBag, _) => Some(Form::default()),
+            (Op::BagOf, &[array]) => Some(self.elements.whole(array)),
             (Op::Add | Op::Sum, &[a, b]) => self.value(a, scope).plus(1, &self.value(b, scope)),
             (Op::Sub, &[a, b]) => self.value(a, scope).plus(-1, &self.value(b, scope)),
             (Op::Neg, &[a]) => self.value(a, scope).times(-1),
@@ -42,15 +54,18 @@ impl Tally {
             (Op::Min | Op::Inter, &[a, b]) => Some(self.least(term, a, b, scope)),
             (Op::Diff, &[a, b]) => {
                 let common = Term::new(Op::Inter, [a, b]);
-                self.value(a, scope).plus(-1, &self.value(common, scope))
+                let (whole, home) = (self.value(a, scope), self.finite(common, scope)?);
+                Some(whole.plus(-1, &self.value(common, scope))?.held_in(home))
             }
             (Op::Max | Op::Union, &[a, b]) => {
                 let least =
                     Term::new(if a.sort() == Sort::Bag { Op::Inter } else { Op::Min }, [a, b]);
-                self.value(a.plus(b), scope).plus(-1, &self.value(least, scope))
+                let sum = self.value(a, scope).plus(1, &self.value(b, scope))?;
+                sum.plus(-1, &self.value(least, scope))
             }
             (Op::Single, &[resource, count]) => self.single(term, resource, count, scope),
             (Op::Count, &[bag, resource]) => {
+                self.element(resource, scope);
                 self.value(bag, scope).measured(Measure::At(self.point(resource)))
             }
             (Op::Rest, &[bag, region]) if *region.op() == Op::EmptyBag => {
@@ -66,11 +81,16 @@ impl Tally {
         u32::try_from(self.symbols.insert_full(term).0).expect("the terms fit into memory")
     }
 
-    fn point(&mut self, resource: Term) -> Point {
+    pub(super) fn term(&self, symbol: Symbol) -> Option<Term> {
+        let Symbol::Unknown(id, _) = symbol else { return None };
+        self.symbols.get_index(id as usize).copied()
+    }
+
+    pub(super) fn point(&mut self, resource: Term) -> Point {
         Point { id: self.id(resource), is_literal: resource.as_const().is_some() }
     }
 
-    fn unknown(&mut self, term: Term) -> Form {
+    pub(super) fn unknown(&mut self, term: Term) -> Form {
         let range = match term.op() {
             _ if term.sort() == Sort::Bag => Range::Multisets,
             Op::Len => Range::Lengths,
@@ -97,20 +117,24 @@ impl Tally {
 
     fn least(&mut self, term: Term, a: Term, b: Term, scope: Scope) -> Form {
         for (lower, upper) in [(b, a), (a, b)] {
-            if self.holds(lower.at_most(upper), scope) {
+            if self.holds(lower.at_most(upper), scope) && self.either_is_finite([a, b], scope) {
                 return self.value(lower, scope).within(scope);
             }
         }
         let (a, b) = (self.value(a, scope), self.value(b, scope));
-        self.between(term, None, Some(b), scope);
-        self.between(term, None, Some(a), scope)
+        for side in [b, a] {
+            self.inherit_finiteness(term, &[(side.clone(), scope)], scope);
+            self.between(term, None, Some(side), scope);
+        }
+        self.unknown(term).within(scope)
     }
 
     /// With a negative count it is some unknown multiset.
     fn single(&mut self, term: Term, resource: Term, count: Term, scope: Scope) -> Option<Form> {
         let (point, times) = (self.point(resource), self.value(count, scope));
         if let Some(n @ 0..) = times.as_number() {
-            return Some(Form::of(Symbol::One(point)).times(n)?.within(times.scope));
+            let one = self.element(resource, scope).unwrap_or(Form::of(Symbol::One(point)));
+            return Some(one.times(n)?.held_in(times.scope));
         }
         self.holds(Term::int(0).at_most(count), scope).then_some(())?;
         if let Some(many) = times.measured(Measure::Times(point)) {
@@ -161,6 +185,7 @@ impl Tally {
         if a.plus(-1, &b)?.as_number() == Some(0) {
             return Some(a.within(outer));
         }
+        self.inherit_finiteness(term, &[(a.clone(), then), (b.clone(), otherwise)], outer);
         let high = self.below_both([(a.times(-1)?, then), (b.times(-1)?, otherwise)]);
         let low = self.below_both([(a, then), (b, otherwise)]);
         Some(self.between(term, low, high.and_then(|high| high.times(-1)), outer))

@@ -65,7 +65,6 @@ impl Witness {
 /// The search for runs of one function.
 struct Hunt<'a, 'p> {
     task: &'a Task<'p>,
-
     root: FunctionId,
     wanted: BTreeSet<Place>,
     found: Vec<Witness>,
