@@ -3,7 +3,7 @@
 use diagnostics::Span;
 use num_bigint::BigInt;
 
-/// A word as it is written; that of a stack variable has its `$`.
+/// All spellings of a prime are `'` in `text`. That of a stack variable has its `$`.
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: String,

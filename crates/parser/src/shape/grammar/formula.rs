@@ -3,6 +3,7 @@
 use chumsky::prelude::*;
 
 use super::{Failure, Grammar, Parse, Rule, list, one, parenthesised, token, tuple, unlisted};
+use crate::scan;
 use crate::shape::ast::{Application, Comparison, Formula, Group, Relation, Term, TermKind};
 use crate::shape::lexer::Token;
 
@@ -22,7 +23,7 @@ impl<'t> Grammar<'t> {
     /// A name, a number or a set literal.
     fn simple(&'t self, term: impl Parse<'t, Term>) -> Rule<'t, Term> {
         let word = one(None, |token, _| match token {
-            Token::Name(text) | Token::Stack(text) => Some(TermKind::Name(text.into())),
+            Token::Name(text) | Token::Stack(text) => Some(TermKind::Name(scan::name(text))),
             Token::Number(digits) => digits.replace('_', "").parse().ok().map(TermKind::Number),
             _ => None,
         });
