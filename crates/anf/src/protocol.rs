@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
-use crate::{Automaton, Program};
+use diagnostics::alternatives;
+
+use crate::{Automaton, Program, States};
 
 /// A position in [`Program::effects`]. Effects with one name are one effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,12 +55,11 @@ impl Program {
     }
 
     /// What protocol `id` allows next in `states`, in words.
-    pub fn expectation(&self, id: ProtocolId, states: &crate::States) -> String {
+    pub fn expectation(&self, id: ProtocolId, states: &States) -> String {
         let effects = self.automaton(id).expected(states).into_iter();
         let mut options: Vec<_> = effects.map(|it| format!("`{}`", self.effects[it.0])).collect();
         options.extend(states.is_accepting().then(|| "the end".into()));
-        let last = options.pop().unwrap_or_default();
-        if options.is_empty() { last } else { format!("{} or {last}", options.join(", ")) }
+        alternatives(&options)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The three forms of a report.
+//! Reports as text and as JSON.
 
 use std::ops::Range;
 

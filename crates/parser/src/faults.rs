@@ -1,6 +1,9 @@
 //! What the grammars share in getting past a syntax error, and in telling of it.
 
+use std::borrow::Borrow;
 use std::cell::Cell;
+
+use diagnostics::alternatives;
 
 use crate::limits;
 
@@ -22,10 +25,9 @@ impl Skipped {
 }
 
 /// ``expected `a`, `b` or `c`, found `d` ``
-pub fn mismatch(wanted: &[impl AsRef<str>], found: &str) -> String {
-    match &wanted.iter().map(AsRef::as_ref).collect::<Vec<_>>()[..] {
+pub fn mismatch(wanted: &[impl Borrow<str>], found: &str) -> String {
+    match wanted {
         [] => format!("unexpected {found}"),
-        [only] => format!("expected {only}, found {found}"),
-        [rest @ .., last] => format!("expected {} or {last}, found {found}", rest.join(", ")),
+        _ => format!("expected {}, found {found}", alternatives(wanted)),
     }
 }

@@ -1,13 +1,13 @@
 //! The statements of block form. Each check returns whether control can get past the statement.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, counted};
 use parser::anf::ast::{
     Binder, Block, Expr, ExprKind, Invariants, LoopHead, Name, Statement, StatementKind,
 };
 
 use super::names::repeats;
 use super::types::Ty;
-use super::{Checker, Kind, counted, size};
+use super::{Checker, Kind, size};
 use crate::Type;
 use crate::signature::INT;
 

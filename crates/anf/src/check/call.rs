@@ -1,12 +1,12 @@
 //! Calls: who may call what, with which arguments.
 
-use diagnostics::{Code, Diagnostic, Span, did_you_mean};
+use diagnostics::{Code, Diagnostic, Span, counted, did_you_mean};
 use parser::anf::ast::{Expr, Name};
 
 use super::declare::Callable;
 use super::index::Note;
 use super::types::{Class, Ty};
-use super::{Checker, Target, counted};
+use super::{Checker, Target};
 use crate::signature::{Slot, builtin_called, is_pure, signature};
 use crate::{Builtin, Type};
 

@@ -1,10 +1,10 @@
 //! The expressions of core form.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, counted};
 use parser::anf::ast::{Binder, Bound, Core, ExitKind, Expr, ExprKind, Jump, Step};
 
 use super::types::Ty;
-use super::{Checker, Kind, counted, size};
+use super::{Checker, Kind, size};
 use crate::Builtin;
 
 /// A join or a loop.

@@ -1,12 +1,12 @@
 //! The types of expressions, in code and in formulas.
 
-use diagnostics::Span;
+use diagnostics::{Span, counted};
 use logic::Sort;
 use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, Literal, Operator, Param};
 
 use super::names::repeats;
 use super::types::{Class, Ty};
-use super::{Checker, Kind, counted, size};
+use super::{Checker, Kind, size};
 use crate::Type;
 use crate::signature::{BAG, BOOL, INT, RES, STR};
 

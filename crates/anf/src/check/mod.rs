@@ -272,8 +272,3 @@ impl<'a, 'd> Checker<'a, 'd> {
         self.report(Diagnostic::new(Code::Type, span, message).hint(hint));
     }
 }
-
-/// `1 value`, `2 values`
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

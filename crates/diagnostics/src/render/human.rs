@@ -3,7 +3,7 @@
 use ariadne::{Color, Fmt};
 
 use super::{replay, snippet};
-use crate::{Counterexample, Diagnostic, FileReport, Severity, Verdict, printable};
+use crate::{Counterexample, Diagnostic, FileReport, Severity, Verdict, counted, printable};
 
 /// Each diagnostic with its source lines, then the heap bounds, the assumptions and a summary.
 /// Before the summary it tells of `explain`, if there is a code to explain.
@@ -86,7 +86,6 @@ fn remark(title: &str, text: &str, color: bool) -> String {
 /// As in `a.anf: failed (2 items verified, 1 failed, 1 warning)`.
 fn summary(report: &FileReport, color: bool) -> String {
     let findings = &report.findings;
-    let counted = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
     let mut counts = Vec::new();
     for verdict in [Verdict::Verified, Verdict::Failed, Verdict::Unknown] {
         match findings.items.iter().filter(|item| item.verdict == verdict).count() {

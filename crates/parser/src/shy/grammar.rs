@@ -23,7 +23,7 @@ pub fn parse<'t>(tokens: &'t Tokens<'t>) -> (Vec<Item>, Vec<Failure<'t>>) {
 #[derive(Clone, Copy)]
 struct Grammar<'t>(&'t Tokens<'t>);
 
-fn parenthesized<'t, T: 't>(inside: Rule<'t, T>) -> Rule<'t, T> {
+fn parenthesised<'t, T: 't>(inside: Rule<'t, T>) -> Rule<'t, T> {
     inside.delimited_by(just(OpenParen), just(CloseParen)).boxed()
 }
 
@@ -141,7 +141,7 @@ impl<'t> Grammar<'t> {
 
     fn procedure(self) -> Rule<'t, Item> {
         self.word("a procedure (`name :: …`)", |kind| kind == Header)
-            .then(parenthesized(commas(self.name())).or_not())
+            .then(parenthesised(commas(self.name())).or_not())
             .then_ignore(just(Defines))
             .then(self.body())
             .then_ignore(self.at_end(true))
@@ -154,7 +154,7 @@ impl<'t> Grammar<'t> {
 
     fn body(self) -> Rule<'t, Statement> {
         let body = recursive(|body| {
-            let block = parenthesized(body.boxed());
+            let block = parenthesised(body.boxed());
             let inner = block.clone().map(Box::new);
             let branch = just(If)
                 .ignore_then(self.test())
@@ -190,7 +190,7 @@ impl<'t> Grammar<'t> {
     fn action(self) -> Rule<'t, Action> {
         let target = self.name().then_ignore(just(Becomes));
         let field = just(Dot).ignore_then(self.name());
-        let args = parenthesized(commas(self.operand()));
+        let args = parenthesised(commas(self.operand()));
         // Without this, a broken assignment or list of arguments would pass for a bare call.
         let is_bare = one_of([Becomes, Dot, OpenParen, Equals]).not();
         let call = |target, callee, args| Action::Call { target, callee, args };
@@ -225,7 +225,7 @@ impl<'t> Grammar<'t> {
                 just(True).to(Formula::Constant(true)),
                 just(False).to(Formula::Constant(false)),
                 self.placed(atom).map(Formula::Atom),
-                parenthesized(formula.boxed()),
+                parenthesised(formula.boxed()),
             ));
             let prefix = select! {
                 Not => Unary::Not,
@@ -253,7 +253,7 @@ impl<'t> Grammar<'t> {
                 just(Eps).to(Path::Empty),
                 self.operand().map(Path::Word),
                 just(Not).ignore_then(self.operand()).map(Path::Not),
-                parenthesized(path.boxed()),
+                parenthesised(path.boxed()),
             ));
             let starred = (primary.labelled("a variable, a field or `eps`"))
                 .foldl(just(Star).repeated(), |path, _| Path::Star(Box::new(path)));
