@@ -1,7 +1,7 @@
 //! What classes declare: their bases, fields and methods, and which methods override which.
 
 use diagnostics::{Code, Diagnostic, Span};
-use parser::anf::ast::{self, Item, MemberKind, Name, Param};
+use parser::anf::ast::{self, MemberKind, Name, Param};
 use parser::limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,21 +21,15 @@ pub struct Members<'a> {
 impl<'a> Declarations<'a> {
     /// The names, bases and effects, which every signature may need.
     pub(super) fn declare_classes(&mut self, file: &'a ast::File, errors: &mut Vec<Diagnostic>) {
-        let class = |item: &'a Item| if let Item::Class(class) = item { Some(class) } else { None };
-        let written: Vec<_> = file.items.iter().filter_map(class).collect();
-        errors.extend(repeats(written.iter().map(|class| &class.name)));
-        for ast::Class { name, members, .. } in &written {
+        errors.extend(repeats(file.classes().map(|class| &class.name)));
+        for class @ ast::Class { name, .. } in file.classes() {
             if named_type(&name.text).is_some() {
                 let message = format!("`{}` is the name of a built-in type", name.text);
                 errors.push(Diagnostic::new(Code::Name, name.span, message).hint("choose another"));
             }
-            let names = members.iter().flat_map(|member| match &member.kind {
-                MemberKind::Effects(names) => &names[..],
-                _ => &[],
-            });
-            errors.extend(repeats(names.clone()));
+            errors.extend(repeats(class.effects()));
             let effects: Vec<_> =
-                names.map(|it| Effect(self.effects.insert_full(&it.text).0)).collect();
+                class.effects().map(|it| Effect(self.effects.insert_full(&it.text).0)).collect();
             self.class_names.entry(&name.text).or_insert(ClassId(self.classes.len()));
             self.members
                 .push(Members { effects: effects.iter().copied().collect(), ..Members::default() });
@@ -46,11 +40,17 @@ impl<'a> Declarations<'a> {
                 effects,
             });
         }
+        self.link_bases(file, errors);
+    }
+
+    /// A class whose line of descent is endless or too long gets no base.
+    fn link_bases(&mut self, file: &ast::File, errors: &mut Vec<Diagnostic>) {
         let mut bases = Vec::new();
-        for class in &written {
+        for class in file.classes() {
             let base = class.base.as_ref().map(|base| self.class_named(base));
             bases.push(base.and_then(|base| base.map_err(|error| errors.push(*error)).ok()));
         }
+        let mut too_deep = None;
         for (at, class) in self.classes.iter_mut().enumerate() {
             let above = || std::iter::successors(bases[at], |base| bases[base.0]);
             if above().take(limits::INHERITANCE.most).any(|base| base.0 == at) {
@@ -58,9 +58,13 @@ impl<'a> Declarations<'a> {
                 errors.push(Diagnostic::new(Code::Type, class.span, message));
             } else if above().nth(limits::INHERITANCE.most - 1).is_none() {
                 class.base = bases[at];
-            } else if errors.is_empty() {
-                errors.push(limits::INHERITANCE.exceeded(class.span));
+            } else {
+                too_deep.get_or_insert(class.span);
             }
+        }
+        // A line that runs into a cycle is too long only because of that cycle.
+        if errors.is_empty() {
+            errors.extend(too_deep.map(|span| limits::INHERITANCE.exceeded(span)));
         }
     }
 

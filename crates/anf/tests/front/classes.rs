@@ -3,7 +3,7 @@
 use diagnostics::Code;
 use resverify_anf::CallGraph;
 
-use crate::support::{accepted, pairs};
+use crate::support::{accepted, errors, pairs};
 
 const BASE: &str = "class B { effects a, b; field n: int; private field secret: int; \
     fn a() asserts a; fn b() asserts b; private fn hide(); fn plain() {} \
@@ -76,6 +76,13 @@ fn members_have_types() {
             "fn f() «¦asserts a» {}",
         ],
     );
+}
+
+#[test]
+fn a_cycle_of_bases_is_the_only_fault_of_the_classes_below_it() {
+    let (below, cycle) = ("class A extends B {}\n", "class B extends B {}\n");
+    assert_eq!(errors(&[below, cycle].concat()), [(2, Code::Type)]);
+    assert_eq!(errors(&[cycle, below].concat()), [(1, Code::Type)]);
 }
 
 #[test]

@@ -390,6 +390,25 @@ pub enum Quantifier {
     Exists,
 }
 
+impl File {
+    pub fn classes(&self) -> impl Iterator<Item = &Class> {
+        self.items.iter().filter_map(|item| match item {
+            Item::Class(class) => Some(class),
+            _ => None,
+        })
+    }
+}
+
+impl Class {
+    /// Those that it declares itself.
+    pub fn effects(&self) -> impl Iterator<Item = &Name> {
+        self.members.iter().flat_map(|member| match &member.kind {
+            MemberKind::Effects(names) => &names[..],
+            _ => &[],
+        })
+    }
+}
+
 impl Expr {
     /// The expression inside any parentheses.
     pub fn bare(&self) -> &Expr {
