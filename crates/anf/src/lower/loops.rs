@@ -6,7 +6,7 @@ use parser::anf::ast::{self, Invariants, LoopHead};
 
 use super::block::start_of;
 use super::code::{atoms_of, number};
-use super::{Lowering, fork, leave, made_up};
+use super::{Binding, Lowering, fork, leave, made_up};
 use crate::signature::INT;
 use crate::{Atom, Block, Builtin, Clause, Exit, ExitKind, Loop, Origin, StatementKind};
 
@@ -149,8 +149,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn visible(&mut self, params: &[Var]) -> Vec<Var> {
         // Keeps a long function with many loops from taking quadratic memory.
         let at_each_end = if self.shared.visible < 20_000_000 { 256 } else { 4 };
-        let known = || self.scope.visible().map(|at| self.scope[at]).filter(|b| b.is_known);
-        let ends = known().take(at_each_end).chain(known().rev().take(at_each_end));
+        let all = || self.scope.visible().map(|at| self.scope[at]);
+        let ends = first_known(all(), at_each_end).chain(first_known(all().rev(), at_each_end));
         let named = params.iter().copied().filter(|var| self.locals[var.id].name.is_some());
         let mut visible: Vec<_> = ends.map(|binding| binding.var).chain(named).collect();
         visible.sort_by_key(|var| var.id);
@@ -159,4 +159,9 @@ impl<'a> Lowering<'a> {
         self.shared.visible += visible.len();
         visible
     }
+}
+
+/// Gives up after a long run of moved managers, which every later loop would search again.
+fn first_known(all: impl Iterator<Item = Binding>, most: usize) -> impl Iterator<Item = Binding> {
+    all.take(most + 1_024).filter(|binding| binding.is_known).take(most)
 }
