@@ -71,7 +71,7 @@ impl CallGraph {
     }
 
     pub fn is_recursive(&self, id: FunctionId) -> bool {
-        self.callees(id).iter().any(|callee| self.cycle_of[callee.0] == self.cycle_of[id.0])
+        self.callees(id).iter().any(|&callee| self.in_one_cycle(callee, id))
     }
 
     /// `functions`, and all that reach them by calls of functions that pass `through`. A call cycle

@@ -121,10 +121,7 @@ impl Function {
 
     /// The name of the item that it is, or is half of.
     pub fn item(&self) -> &str {
-        match self.role() {
-            Some(Role::Finally) => self.name.rsplit_once('.').map_or(&self.name, |(item, _)| item),
-            _ => &self.name,
-        }
+        item_name(&self.name, self.member)
     }
 
     /// Whether its parameters can have keys.
@@ -135,5 +132,13 @@ impl Function {
     /// The clause, written or inherited, for the parameter at this position.
     pub fn emits_on(&self, param: usize) -> Option<&Emits> {
         self.emits.iter().find(|clause| clause.param == param)
+    }
+}
+
+/// [`Function::item`], of a function that need not be lowered yet.
+pub(crate) fn item_name(name: &str, member: Option<Member>) -> &str {
+    match member {
+        Some(Member { role: Role::Finally, .. }) => name.strip_suffix(".finally").unwrap_or(name),
+        _ => name,
     }
 }

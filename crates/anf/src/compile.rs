@@ -19,8 +19,8 @@ pub fn compile(sources: &mut Sources, file: FileId) -> Result<Program, Vec<Diagn
         let (mut builder, mut misuses) = (lower::Builder::new(&declarations), Vec::new());
         let mut work = 0;
         // Only well-typed items go on, so a type error never shows up as a dropped manager too.
-        check::items(&tree, &declarations, &mut errors, |item, findings| {
-            let function = builder.add(item, findings, &mut misuses);
+        check::items(&tree, &declarations, &mut errors, |item, facts| {
+            let function = builder.add(item, facts, &mut misuses);
             misuses.extend(function.into_iter().flat_map(|it| linear::check(it, &mut work)));
             misuses.truncate(limits::ERRORS);
         });

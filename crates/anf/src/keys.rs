@@ -96,10 +96,12 @@ impl Keys {
             match &statement.kind {
                 StatementKind::Call { callee, args, .. } => {
                     for (at, key) in args.iter().map(|&arg| self.key(id, arg)).enumerate() {
-                        let mut need = self.of_argument(program, callee, at);
-                        need.emits &= !open.contains(&key);
-                        let param = program[id].params.iter().position(|&it| Some(it) == key);
-                        param.into_iter().for_each(|param| needs[param] = needs[param].or(need));
+                        let is_key = |&param: &Var| Some(param) == key;
+                        if let Some(param) = program[id].params.iter().position(is_key) {
+                            let mut need = self.of_argument(program, callee, at);
+                            need.emits &= !open.contains(&key);
+                            needs[param] = needs[param].or(need);
+                        }
                     }
                     match callee {
                         Callee::Object(Operation::Open(_)) => open.push(self.key(id, args[0])),

@@ -124,7 +124,7 @@ impl<'a> Checker<'a, '_> {
         let hint = match variable.kind {
             Kind::Var => {
                 self.assignments.push(at);
-                self.findings.reassigned.insert(variable.span);
+                self.facts.reassigned.insert(variable.span);
                 return variable.ty;
             }
             Kind::Parameter => {
@@ -204,7 +204,7 @@ impl<'a> Checker<'a, '_> {
         inside.dedup();
         let names: Vec<_> = inside.iter().map(|&at| self.scope.name(at)).collect();
         self.grow(ways * (2 + names.iter().copied().map(size::variable).sum::<usize>()), head);
-        self.findings.assigned.insert(head, names);
+        self.facts.assigned.insert(head, names);
         self.assignments.extend(inside);
         goes_on
     }

@@ -5,7 +5,7 @@ use parser::anf::ast::{Expr, Name};
 
 use super::declare::Callable;
 use super::index::Note;
-use super::types::{Class, Ty};
+use super::types::{Overload, Ty};
 use super::{Checker, Target};
 use crate::signature::{Slot, builtin_called, is_pure, signature};
 use crate::{Builtin, Type};
@@ -25,7 +25,7 @@ impl<'a> Checker<'a, '_> {
             self.grow(1 + results.as_ref().map_or(0, Vec::len), span);
         }
         if results.is_none() {
-            args.iter().for_each(|arg| _ = self.value(arg));
+            self.stray_arguments(args);
         }
         results
     }
@@ -98,9 +98,9 @@ impl<'a> Checker<'a, '_> {
                     generic = self.class_of(found, arg.span).map_or(Ty::FAULTY, |_| found);
                 }
                 Slot::Any => generic = found,
-                Slot::Names => _ = self.belongs(found, Class::Names, arg.span),
+                Slot::Names => _ = self.belongs(found, Overload::Names, arg.span),
                 _ if !self.agree(found, instance(slot, generic), arg.span) => generic = Ty::FAULTY,
-                Slot::Ordered => generic = self.belongs(generic, Class::Ordered, arg.span),
+                Slot::Ordered => generic = self.belongs(generic, Overload::Ordered, arg.span),
                 _ => {}
             }
         }
@@ -123,6 +123,11 @@ impl<'a> Checker<'a, '_> {
         Some(())
     }
 
+    /// Those of a faulty call, which may have faults of their own.
+    pub(super) fn stray_arguments(&mut self, args: &'a [Expr]) {
+        args.iter().for_each(|arg| _ = self.value(arg));
+    }
+
     fn arity(&mut self, name: &Name, wanted: usize, args: &[Expr], span: Span) -> Option<()> {
         if args.len() == wanted {
             return Some(());
@@ -138,9 +143,8 @@ impl<'a> Checker<'a, '_> {
         if !self.is_news(text) {
             return;
         }
+        let error = Diagnostic::new(Code::Name, name.span, format!("unknown function `{text}`"));
         if self.class.is_some_and(|class| self.declarations.method(class, text).is_some()) {
-            let error =
-                Diagnostic::new(Code::Name, name.span, format!("unknown function `{text}`"));
             return self.report(error.hint(format!("a method is called as `this.{text}(…)`")));
         }
         let builtins = Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["len"]);
@@ -148,8 +152,7 @@ impl<'a> Checker<'a, '_> {
         let hint =
             did_you_mean(text, self.declarations.names().chain(spelt_alike.map(|s| s as &str)))
                 .unwrap_or("a function that the host supplies is declared with `extern fn`".into());
-        let message = format!("unknown function `{text}`");
-        self.report(Diagnostic::new(Code::Name, name.span, message).hint(hint));
+        self.report(error.hint(hint));
     }
 }
 

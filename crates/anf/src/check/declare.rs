@@ -77,7 +77,7 @@ impl<'a> Declarations<'a> {
     pub fn of(file: &'a ast::File, errors: &mut Vec<Diagnostic>) -> Self {
         let mut all = Self::default();
         all.declare_classes(file, errors);
-        let (mut classes, mut specs, mut axioms) = ((0..).map(ClassId), 0, Vec::new());
+        let (mut classes, mut specs, mut axioms) = (0, 0, Vec::new());
         for item in &file.items {
             match item {
                 Item::Function(function) => {
@@ -85,24 +85,11 @@ impl<'a> Declarations<'a> {
                     all.declare(&function.name, all.routines[id.0].callable.clone(), errors);
                 }
                 Item::Class(class) => {
-                    classes
-                        .next()
-                        .into_iter()
-                        .for_each(|id| all.declare_members(id, class, errors));
+                    all.declare_members(ClassId(classes), class, errors);
+                    classes += 1;
                 }
-                Item::Spec(ast::Spec { name, params, result, .. }) => {
-                    let mut faults = repeats(params.iter().map(|param| &param.name));
-                    let mut resolve =
-                        |ty| all.data_type(ty, "a `spec fn`").map_err(|it| faults.push(*it)).ok();
-                    let params = params.iter().map(|param| resolve(&param.ty)).collect();
-                    let (target, results) = (Target::Spec(SpecId(specs)), vec![resolve(result)]);
-                    errors
-                        .extend(faults.into_iter().map(|fault| fault.in_item(name.text.as_str())));
-                    all.declare(
-                        name,
-                        Callable { target, span: name.span, params, results },
-                        errors,
-                    );
+                Item::Spec(spec) => {
+                    all.declare_spec(SpecId(specs), spec, errors);
                     specs += 1;
                 }
                 Item::Axiom { name, .. } => axioms.push(name),
@@ -172,6 +159,17 @@ impl<'a> Declarations<'a> {
         let overriders = Vec::new();
         self.routines.push(Routine { name, function, body, callable, member, emits, overriders });
         id
+    }
+
+    fn declare_spec(&mut self, id: SpecId, spec: &'a ast::Spec, errors: &mut Vec<Diagnostic>) {
+        let ast::Spec { name, params, result, .. } = spec;
+        let mut faults = repeats(params.iter().map(|param| &param.name));
+        let mut resolve =
+            |ty| self.data_type(ty, "a `spec fn`").map_err(|it| faults.push(*it)).ok();
+        let params = params.iter().map(|param| resolve(&param.ty)).collect();
+        let (target, results) = (Target::Spec(id), vec![resolve(result)]);
+        errors.extend(faults.into_iter().map(|fault| fault.in_item(name.text.as_str())));
+        self.declare(name, Callable { target, span: name.span, params, results }, errors);
     }
 
     fn declare(&mut self, name: &'a Name, callable: Callable, errors: &mut Vec<Diagnostic>) {

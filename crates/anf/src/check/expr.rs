@@ -5,7 +5,7 @@ use logic::Sort;
 use parser::anf::ast::{Comparison, Connective, Expr, ExprKind, Literal, Operator, Param};
 
 use super::names::repeats;
-use super::types::{Class, Ty};
+use super::types::{Overload, Ty};
 use super::{Checker, Kind, size};
 use crate::Type;
 use crate::signature::{BAG, BOOL, INT, RES, STR};
@@ -18,7 +18,7 @@ impl<'a> Checker<'a, '_> {
 
     pub(super) fn condition(&mut self, test: &'a Expr) {
         let found = self.value(test);
-        self.belongs(found, Class::Condition, test.span);
+        self.belongs(found, Overload::Condition, test.span);
     }
 
     /// The types of the `wanted` values that `expr` has to give.
@@ -181,7 +181,7 @@ impl<'a> Checker<'a, '_> {
         match self.scope[at].ty.known() {
             Some(Type::Manager) if self.in_formula => BAG.into(),
             Some(Type::Object { class, nullable: true }) if self.narrowed.contains(&at) => {
-                self.findings.narrowed.insert(span);
+                self.facts.narrowed.insert(span);
                 class.ty().into()
             }
             _ => self.scope[at].ty,
@@ -208,7 +208,7 @@ impl<'a> Checker<'a, '_> {
             Operator::Mul | Operator::Div | Operator::Mod => self.all_of(operands, INT),
             Operator::Add | Operator::Sub => {
                 let left = self.value(&operands[0]);
-                let ty = self.belongs(left, Class::Ordered, operands[0].span);
+                let ty = self.belongs(left, Overload::Ordered, operands[0].span);
                 self.expect(&operands[1], ty);
                 ty
             }
@@ -218,7 +218,7 @@ impl<'a> Checker<'a, '_> {
     fn compare(&mut self, comparisons: &[Comparison], operands: &'a [Expr]) -> Ty {
         let (found, mut ty) = (self.value(&operands[0]), self.holes.fresh());
         if comparisons.iter().any(|c| !matches!(c, Comparison::Equal | Comparison::Unequal)) {
-            ty = self.belongs(found, Class::Ordered, operands[0].span);
+            ty = self.belongs(found, Overload::Ordered, operands[0].span);
         } else if let Some(first) = found.reference() {
             self.alike(first, &operands[1..]);
             return BOOL.into();

@@ -43,7 +43,7 @@ pub fn index(sources: &mut Sources, file: FileId) -> Option<Index> {
     let whole = imports::gather(sources, file);
     let tree = whole.or_else(|_| parser::anf::parse(sources[file].text(), file)).ok()?;
     let declarations = Declarations::of(&tree, &mut Vec::new());
-    let classes: Vec<_> = tree.items.iter().filter_map(class).collect();
+    let classes: Vec<_> = tree.classes().collect();
 
     let mut mentions = Vec::new();
     for (id, routine) in declarations.routines.iter().enumerate() {
@@ -140,8 +140,8 @@ impl Checker<'_, '_> {
     fn note_effect(&mut self, name: &Name, of: Option<ClassId>, classes: &[&ast::Class]) {
         let declarations = self.declarations;
         let lineage = of.into_iter().flat_map(|class| class.lineage(&declarations.classes));
-        let members = lineage.flat_map(|class| &classes[class.0].members);
-        if let Some(effect) = members.flat_map(effects).find(|it| it.text == name.text) {
+        let mut effects = lineage.flat_map(|class| classes[class.0].effects());
+        if let Some(effect) = effects.find(|it| it.text == name.text) {
             self.note(name.span, Note::Declared(effect.span));
         }
     }
@@ -163,7 +163,7 @@ impl Checker<'_, '_> {
                     Kind::Var => "var",
                     Kind::Counter => "for",
                 };
-                let narrowed = ty.known().filter(|_| self.findings.narrowed.contains(&span));
+                let narrowed = ty.known().filter(|_| self.facts.narrowed.contains(&span));
                 let ty = self.settled_spelling(narrowed.map_or(ty, |it| it.non_null().into()));
                 Meaning::Variable { declared, role, ty }
             }
@@ -175,14 +175,6 @@ impl super::Variable {
     pub(super) fn note(&self) -> Note {
         Note::Variable(self.span, self.kind, self.ty)
     }
-}
-
-fn class(item: &Item) -> Option<&ast::Class> {
-    if let Item::Class(class) = item { Some(class) } else { None }
-}
-
-fn effects(member: &ast::Member) -> &[Name] {
-    if let MemberKind::Effects(names) = &member.kind { names } else { &[] }
 }
 
 fn spelling(slot: Slot) -> String {

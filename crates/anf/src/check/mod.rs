@@ -21,8 +21,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::declare::{Declarations, Routine, Target};
 pub use self::index::{Index, Meaning, index};
-use self::types::{Class, Holes, Ty};
+use self::types::{Holes, Overload, Ty};
+use crate::class::item_name;
 use crate::scope::Scope;
+use crate::signature::{BOOL, INT};
 use crate::{ClassId, FunctionId, Type};
 
 /// What is checked and lowered by itself.
@@ -35,7 +37,7 @@ pub enum Unit<'a> {
 
 /// What is known of a well-typed item beyond its syntax.
 #[derive(Default)]
-pub struct Findings<'a> {
+pub struct Facts<'a> {
     /// The types of parameters, results and the names that core form binds, by the place of the
     /// name; and of array literals and `null()`, by the place of the expression.
     pub types: FxHashMap<Span, Type>,
@@ -52,7 +54,7 @@ pub fn items<'a>(
     file: &'a ast::File,
     declarations: &Declarations<'a>,
     errors: &mut Vec<Diagnostic>,
-    mut accept: impl FnMut(Unit<'a>, &Findings<'a>),
+    mut accept: impl FnMut(Unit<'a>, &Facts<'a>),
 ) {
     let declared_well = errors.is_empty();
     let (mut specs, mut size) = (Vec::new(), 0);
@@ -74,7 +76,7 @@ pub fn items<'a>(
             specs.push((spec, checker.specs_called));
         }
         if checker.errors.is_empty() && declared_well {
-            accept(item, &checker.findings);
+            accept(item, &checker.facts);
         }
         errors.extend(checker.errors.into_iter().map(|error| error.in_item(name)));
     }
@@ -123,10 +125,10 @@ struct Checker<'a, 'd> {
 
     holes: Holes,
     /// Checks that wait for a hole to be filled.
-    postponed: Vec<(Ty, Class, Span)>,
-    /// What goes into `findings` once the holes are filled.
+    postponed: Vec<(Ty, Overload, Span)>,
+    /// What goes into `facts` once the holes are filled.
     noted: Vec<(Span, Ty)>,
-    findings: Findings<'a>,
+    facts: Facts<'a>,
     /// What the names mean, if an editor has asked.
     notes: Option<Vec<(Span, index::Note)>>,
 
@@ -155,7 +157,7 @@ impl<'a, 'd> Checker<'a, 'd> {
             holes: Holes::default(),
             postponed: Vec::new(),
             noted: Vec::new(),
-            findings: Findings::default(),
+            facts: Facts::default(),
             notes: None,
             unknown_names: FxHashSet::default(),
             errors: Vec::new(),
@@ -168,11 +170,7 @@ impl<'a, 'd> Checker<'a, 'd> {
             Unit::Routine(id) => {
                 let routine = &self.declarations.routines[id.0];
                 self.routine(routine);
-                routine
-                    .name
-                    .strip_suffix(".finally")
-                    .filter(|it| it.contains('.'))
-                    .unwrap_or(&routine.name)
+                item_name(&routine.name, routine.member)
             }
             Unit::Spec(spec) => {
                 self.parameters(&spec.params);
@@ -202,7 +200,7 @@ impl<'a, 'd> Checker<'a, 'd> {
         of_kind(ClauseKind::Requires).for_each(|clause| self.formula(&clause.formula));
         let has_code = matches!(body, Body::Block(_) | Body::Core(_));
         for ast::Clause { formula: bound, .. } in of_kind(ClauseKind::Heap) {
-            self.term(bound, crate::signature::INT.into());
+            self.term(bound, INT.into());
             if !has_code {
                 self.misuse(
                     bound.span,
@@ -253,7 +251,7 @@ impl<'a, 'd> Checker<'a, 'd> {
     }
 
     fn formula(&mut self, formula: &'a Expr) {
-        self.term(formula, crate::signature::BOOL.into());
+        self.term(formula, BOOL.into());
     }
 
     fn term(&mut self, term: &'a Expr, wanted: Ty) {

@@ -24,7 +24,7 @@ impl<'a> Checker<'a, '_> {
         self.only_in_code("create an object", span);
         let declarations = self.declarations;
         let Ok(id) = declarations.class_named(class).map_err(|error| self.report(*error)) else {
-            args.iter().for_each(|arg| _ = self.value(arg));
+            self.stray_arguments(args);
             return Ty::FAULTY;
         };
         let own = declarations.members[id.0].methods.get("new");
@@ -36,7 +36,7 @@ impl<'a> Checker<'a, '_> {
         }
         let params = own.map_or(&[][..], |own| &declarations.routines[own.0].callable.params);
         if self.arguments(class, params, args, span).is_none() {
-            args.iter().for_each(|arg| _ = self.value(arg));
+            self.stray_arguments(args);
         }
         id.ty().into()
     }
@@ -53,7 +53,7 @@ impl<'a> Checker<'a, '_> {
         self.note(name.span, Note::Declared(declared));
         let field = &declarations.fields[id.0];
         if field.private {
-            self.is_inside(field.class, &name.text, declared, name.span);
+            self.only_inside(field.class, &name.text, declared, name.span);
         }
         field.ty.into()
     }
@@ -82,7 +82,7 @@ impl<'a> Checker<'a, '_> {
         });
         self.grow(1 + results.as_ref().map_or(0, Vec::len), span);
         if results.is_none() {
-            call.args.iter().for_each(|arg| _ = self.value(arg));
+            self.stray_arguments(&call.args);
         }
         results
     }
@@ -141,11 +141,17 @@ impl<'a> Checker<'a, '_> {
     fn may_call(&mut self, id: FunctionId, span: Span) {
         let routine = &self.declarations.routines[id.0];
         if let Some(member) = routine.member.filter(|member| member.private) {
-            self.is_inside(member.class, &routine.function.name.text, routine.callable.span, span);
+            self.only_inside(
+                member.class,
+                &routine.function.name.text,
+                routine.callable.span,
+                span,
+            );
         }
     }
 
-    fn is_inside(&mut self, owner: ClassId, member: &str, declared: Span, span: Span) {
+    /// Reports the use at `span` of a private `member`, unless this item belongs to its `owner`.
+    fn only_inside(&mut self, owner: ClassId, member: &str, declared: Span, span: Span) {
         if self.class != Some(owner) {
             let message =
                 format!("`{member}` is private to `{}`", self.declarations.classes[owner.0].name);

@@ -72,7 +72,7 @@ impl From<Option<Type>> for Ty {
 
 /// The two types that an overloaded form accepts.
 #[derive(Clone, Copy)]
-pub enum Class {
+pub enum Overload {
     /// What can be added, subtracted and ordered.
     Ordered,
     Condition,
@@ -80,7 +80,7 @@ pub enum Class {
     Names,
 }
 
-impl Class {
+impl Overload {
     /// The first is chosen where nothing decides.
     fn members(self) -> [Ty; 2] {
         match self {
@@ -185,14 +185,14 @@ impl Checker<'_, '_> {
         agrees
     }
 
-    /// Returns `found`, or the faulty type if that is not in `class`.
-    pub(super) fn belongs(&mut self, found: Ty, class: Class, span: Span) -> Ty {
+    /// Returns `found`, or the faulty type if that is not one that `overload` accepts.
+    pub(super) fn belongs(&mut self, found: Ty, overload: Overload, span: Span) -> Ty {
         let found = self.holes.resolve(found);
-        let members = class.members();
+        let members = overload.members();
         match found.base {
             Base::Faulty => {}
             Base::Hole(_) if found.dimensions <= members[0].dimensions => {
-                self.postponed.push((found, class, span));
+                self.postponed.push((found, overload, span));
             }
             _ if members.contains(&found) => {}
             _ => {
@@ -214,18 +214,18 @@ impl Checker<'_, '_> {
 
     /// Fills the holes that nothing has decided, and records the final types.
     pub(super) fn settle(&mut self) {
-        for (ty, class, span) in std::mem::take(&mut self.postponed) {
-            self.holes.unify(ty, class.members()[0]);
-            self.belongs(ty, class, span);
+        for (ty, overload, span) in std::mem::take(&mut self.postponed) {
+            self.holes.unify(ty, overload.members()[0]);
+            self.belongs(ty, overload, span);
         }
-        self.findings.types.reserve(self.noted.len());
+        self.facts.types.reserve(self.noted.len());
         for (span, ty) in std::mem::take(&mut self.noted) {
             let Ty { base, dimensions } = self.holes.resolve(ty);
             if dimensions > limits::DIMENSIONS.most {
                 return self.report(limits::DIMENSIONS.exceeded(span));
             }
             let base = if let Base::Known(base) = base { base } else { INT };
-            self.findings.types.insert(span, arrays_of(base, dimensions));
+            self.facts.types.insert(span, arrays_of(base, dimensions));
         }
     }
 }

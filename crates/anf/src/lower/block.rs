@@ -37,8 +37,8 @@ impl<'a> Lowering<'a> {
             Let { binders, value, .. } => {
                 let names: Vec<_> = binders.iter().map(|binder| &binder.name).collect();
                 for (name, var) in self.named_values(names, value) {
-                    let is_reassigned = self.findings.reassigned.contains(&name.span);
-                    let var = self.typed(var, self.findings.types[&name.span], is_reassigned, span);
+                    let is_reassigned = self.facts.reassigned.contains(&name.span);
+                    let var = self.typed(var, self.facts.types[&name.span], is_reassigned, span);
                     self.scope.bind(name, var.into());
                 }
             }
@@ -112,7 +112,7 @@ impl<'a> Lowering<'a> {
 
     /// The positions in the scope of the variables that the statement with this `head` assigns.
     pub(super) fn assigned_in(&self, head: Span) -> Vec<usize> {
-        self.findings.assigned[&head].iter().map(|name| self.position(name)).collect()
+        self.facts.assigned[&head].iter().map(|name| self.position(name)).collect()
     }
 
     /// A new variable for the next value of the one at `position` in the scope.

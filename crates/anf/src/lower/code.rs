@@ -34,7 +34,7 @@ impl<'a> Lowering<'a> {
         let span = expr.span;
         let (builtin, args) = match &expr.kind {
             ExprKind::Literal(literal) => return Atom::Const(constant(literal)),
-            ExprKind::Name(name) if self.findings.narrowed.contains(&span) => {
+            ExprKind::Name(name) if self.facts.narrowed.contains(&span) => {
                 (Builtin::NonNull, vec![self.read(name)])
             }
             ExprKind::Name(name) => return self.read(name),
@@ -112,7 +112,7 @@ impl<'a> Lowering<'a> {
     ) -> Vec<Var> {
         let callee = Callee::Builtin(builtin);
         if builtin == Builtin::Null {
-            return self.emit_call(callee, args, [self.findings.types[&span]], span);
+            return self.emit_call(callee, args, [self.facts.types[&span]], span);
         }
         let results = signature::results(builtin, args.first().map(|&arg| self.type_of(arg)));
         self.emit_call(callee, args, results, span)

@@ -65,7 +65,7 @@ impl<'a> Lowering<'a> {
     fn name_all(&mut self, binders: &'a [Binder], results: Vec<Var>) {
         for (Binder { name, .. }, var) in binders.iter().zip(results) {
             self.name(var, name);
-            self.locals[var.id].ty = self.findings.types[&name.span];
+            self.locals[var.id].ty = self.facts.types[&name.span];
             self.scope.bind(name, var.into());
         }
     }

@@ -96,7 +96,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn empty_array(&self, span: Span) -> Term {
-        let element = self.findings.types[&span].sort().element();
+        let element = self.facts.types[&span].sort().element();
         Term::new(Op::EmptyArray(element.expect("the checker noted an array")), [])
     }
 
@@ -135,7 +135,7 @@ impl<'a> Lowering<'a> {
     ) -> Term {
         let outside = self.quantified.mark();
         for param in params {
-            self.quantified.push(&param.name.text, self.findings.types[&param.name.span].sort());
+            self.quantified.push(&param.name.text, self.facts.types[&param.name.span].sort());
         }
         let op = if quantifier == Quantifier::Forall { Op::Forall } else { Op::Exists };
         let body = self.term(body);

@@ -15,7 +15,7 @@ use parser::anf::ast::{self, ClauseKind, Name, Param};
 use rustc_hash::FxHashMap;
 
 use self::moves::Moves;
-use crate::check::{Declarations, Findings, Routine, Unit};
+use crate::check::{Declarations, Facts, Routine, Unit};
 use crate::scope::Scope;
 use crate::*;
 
@@ -54,13 +54,13 @@ impl<'a> Builder<'a> {
     pub fn add(
         &mut self,
         item: Unit,
-        findings: &Findings,
+        facts: &Facts,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<&Function> {
         let Self { declarations, program, shared } = self;
         let mut lowering = Lowering {
             declarations,
-            findings,
+            facts,
             locals: Vec::new(),
             results: Vec::new(),
             live: None,
@@ -111,7 +111,7 @@ impl From<Var> for Binding {
 /// Lowers one item.
 struct Lowering<'a> {
     declarations: &'a Declarations<'a>,
-    findings: &'a Findings<'a>,
+    facts: &'a Facts<'a>,
     locals: Vec<Local>,
     results: Vec<Var>,
     live: Option<Var>,
@@ -217,7 +217,7 @@ impl<'a> Lowering<'a> {
 
     /// A new variable for `name`, which is in scope from here on.
     fn declare(&mut self, name: &'a Name) -> Var {
-        let var = self.temporary(self.findings.types[&name.span], name.span);
+        let var = self.temporary(self.facts.types[&name.span], name.span);
         self.name(var, name);
         self.scope.bind(name, var.into());
         var
