@@ -6,14 +6,10 @@ use anf::Builtin;
 use diagnostics::Code;
 use logic::{Bag, Int, Op, Quoted, Value};
 
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 
 /// Replaces the arguments in `values` by the results. `deny` asks the policy.
-pub fn apply(
-    builtin: Builtin,
-    values: &mut Vec<Value>,
-    deny: impl FnOnce(&Bag) -> Bag,
-) -> Result<(), Box<Fault>> {
+pub fn apply(builtin: Builtin, values: &mut Vec<Value>, deny: impl FnOnce(&Bag) -> Bag) -> Checked {
     use Builtin::*;
     if let Some((code, message)) = objection(builtin, values) {
         return Err(Fault::new(code, message));

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use diagnostics::{Code, Span};
 use logic::Value;
 
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 
 #[derive(Default)]
 pub struct Cells {
@@ -33,8 +33,6 @@ struct Ceiling {
     clause: Span,
 }
 
-type Checked<T> = Result<T, Box<Fault>>;
-
 impl Cells {
     pub fn live(&self) -> i64 {
         self.live
@@ -54,14 +52,14 @@ impl Cells {
         self.held.entry(id).or_default();
     }
 
-    pub fn allocate(&mut self, id: u64) -> Checked<()> {
+    pub fn allocate(&mut self, id: u64) -> Checked {
         self.adopt(id);
         self.live += 1;
         self.peak = self.peak.max(self.live);
         self.check_ceiling()
     }
 
-    pub fn free(&mut self, id: u64) -> Checked<()> {
+    pub fn free(&mut self, id: u64) -> Checked {
         self.changeable(id, "freed")?;
         self.held.remove(&id);
         self.live -= 1;
@@ -72,11 +70,11 @@ impl Cells {
         Ok(Value::reference(self.cell(id, "read")?.content))
     }
 
-    pub fn store(&mut self, id: u64, content: u64) -> Checked<()> {
+    pub fn store(&mut self, id: u64, content: u64) -> Checked {
         self.changeable(id, "written").map(|cell| cell.content = content)
     }
 
-    pub fn guard(&mut self, id: u64) -> Checked<()> {
+    pub fn guard(&mut self, id: u64) -> Checked {
         self.cell(id, "made `const`").map(|cell| cell.guards += 1)
     }
 
@@ -85,7 +83,7 @@ impl Cells {
     }
 
     /// From now until [`Self::lift`], at most `most` more cells may be live.
-    pub fn bound(&mut self, most: i64, clause: Span) -> Checked<()> {
+    pub fn bound(&mut self, most: i64, clause: Span) -> Checked {
         let own = Ceiling { floor: self.live, most, clause };
         let is_tighter = |outer: &&Ceiling| outer.top() < own.top();
         self.ceilings.push(*self.ceilings.last().filter(is_tighter).unwrap_or(&own));
@@ -96,7 +94,7 @@ impl Cells {
         self.ceilings.truncate(self.ceilings.len().saturating_sub(bounds));
     }
 
-    fn check_ceiling(&self) -> Checked<()> {
+    fn check_ceiling(&self) -> Checked {
         match self.ceilings.last() {
             Some(ceiling @ &Ceiling { floor, most, clause }) if self.live > ceiling.top() => {
                 let live = self.live - floor;

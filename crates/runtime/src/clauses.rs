@@ -5,7 +5,7 @@ use diagnostics::Code;
 use logic::{Evaluator, Int, Interpretation, SpecFn, Value, Var};
 
 use crate::code::Moment;
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 
 #[derive(Clone, Copy)]
 pub struct Checker<'a> {
@@ -47,7 +47,7 @@ impl<'a> Checker<'a> {
         owner: &Function,
         moment: Moment,
         value_of: &dyn Fn(Var) -> Option<Value>,
-    ) -> Result<Passed, Box<Fault>> {
+    ) -> Checked<Passed> {
         let mut passed = Passed::AllTrue;
         for clause in clauses.iter().filter(|clause| clause.is_written()) {
             match self.evaluator(value_of).holds(clause.formula) {

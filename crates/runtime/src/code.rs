@@ -16,7 +16,8 @@ pub struct Code<'p> {
     pub instructions: Vec<Instruction<'p>>,
     /// Where each function starts; a host function does not.
     pub starts: Vec<Option<Start>>,
-    pub registers: usize,
+    /// For each function, how many registers it and all that it calls use. The rest keep their values.
+    pub registers: Vec<usize>,
 }
 
 pub struct Start {
@@ -91,7 +92,8 @@ pub struct Call {
     pub targets: Box<[FunctionId]>,
     pub args: Operands,
     pub binds: Binds,
-    /// The registers that wait on the stack while the callee runs.
+    /// The registers that wait on the stack while the callee runs: those that it could overwrite,
+    /// and in a call that may need no frame all that hold a value.
     pub saved: Box<[Register]>,
     pub position: Position,
     pub next: Address,

@@ -1,31 +1,42 @@
 //! From blocks to instructions. Works backwards, so that each use knows whether it is the last.
 
-use std::collections::BTreeSet;
-
 use anf::{
-    Atom, Block, Body, Callee, Clause, ExitKind, Function, FunctionId, Loop, Program, Statement,
-    StatementKind,
+    Atom, Block, Body, CallGraph, Callee, Clause, ExitKind, Function, FunctionId, Loop, Program,
+    Statement, StatementKind,
 };
 use diagnostics::Span;
 use logic::{Value, Var};
 
 use crate::code::*;
+use crate::live::Live;
 
-pub fn flatten(program: &Program) -> Code<'_> {
-    let mut instructions = Vec::new();
+pub fn flatten<'p>(program: &'p Program, calls: &CallGraph) -> Code<'p> {
+    let (mut instructions, registers) = (Vec::new(), registers_used(program, calls));
     let starts = program.function_ids().map(|id| {
         let function = &program[id];
         let ensures = function.ensures.iter().filter(|clause| clause.is_written());
         let named = ensures.flat_map(|clause| clause.formula.vars());
-        let kept = named.filter(|var| !function.results.contains(var)).map(|var| var.id).collect();
-        Flattener { program, id, function, kept, instructions: &mut instructions }.function()
+        let mut kept = Live::default();
+        kept.extend(named.filter(|var| !function.results.contains(var)).map(|var| var.id));
+        let (registers, instructions) = (&registers[..], &mut instructions);
+        Flattener { program, id, function, kept, registers, instructions }.function()
     });
     let starts = starts.collect();
-    let registers = program.functions.iter().map(|f| f.locals.len()).max().unwrap_or(0);
     Code { instructions, starts, registers }
 }
 
-type Live = BTreeSet<Register>;
+/// [`Code::registers`]
+fn registers_used(program: &Program, calls: &CallGraph) -> Vec<usize> {
+    let mut used = vec![0; program.functions.len()];
+    for cycle in calls.cycles() {
+        let running = cycle.iter().filter(|&&id| !matches!(program[id].body, Body::Host));
+        let own = running.map(|&id| program[id].locals.len());
+        let below = cycle.iter().flat_map(|&id| calls.callees(id)).map(|callee| used[callee.0]);
+        let most = own.chain(below).max().unwrap_or(0);
+        cycle.iter().for_each(|id| used[id.0] = most);
+    }
+    used
+}
 
 /// The code that lies ahead of some point.
 #[derive(Clone)]
@@ -55,6 +66,8 @@ struct Flattener<'p, 'i> {
     function: &'p Function,
     /// The parameters that the `ensures` names.
     kept: Live,
+    /// [`Code::registers`]
+    registers: &'i [usize],
     instructions: &'i mut Vec<Instruction<'p>>,
 }
 
@@ -82,9 +95,10 @@ impl<'p> Flattener<'p, '_> {
             }
             ExitKind::If { test, then, otherwise } => {
                 let (then, otherwise) = (self.block(then, targets), self.block(otherwise, targets));
-                let mut live = &then.live | &otherwise.live;
-                let then = self.release(&live, &then, span);
-                let otherwise = self.release(&live, &otherwise, span);
+                let mut live = then.live.union(&otherwise.live);
+                let then = self.release(live.difference(&then.live), then.address, span);
+                let otherwise =
+                    self.release(live.difference(&otherwise.live), otherwise.address, span);
                 let test = read(*test, &mut live);
                 self.emit(Action::Branch { test, then, otherwise }, span, live)
             }
@@ -95,7 +109,7 @@ impl<'p> Flattener<'p, '_> {
     fn ret(&mut self, atoms: &[Atom], span: Span) -> Ahead {
         let mut live = self.kept.clone();
         let results = read_all(atoms, &mut live);
-        let kept = self.kept.iter().copied().collect();
+        let kept = self.kept.iter().collect();
         let ahead = self.emit(Action::Return { results, kept }, span, live);
         Ahead { returns: Some(atoms.to_vec()), ..ahead }
     }
@@ -154,8 +168,11 @@ impl<'p> Flattener<'p, '_> {
                     }
                     true => Position::Tail,
                 };
-                let suspends = targets.iter().any(|&id| self.program[id].code().is_some());
-                let saved = if suspends { live.iter().copied().collect() } else { Box::default() };
+                let used = targets.iter().map(|id| self.registers[id.0]).max().unwrap_or(0);
+                let saved = match position {
+                    Position::Inner => live.iter().take_while(|&it| it < used).collect(),
+                    Position::Tail | Position::BeforeEnsures => live.iter().collect(),
+                };
                 let args = read_all(args, &mut live);
                 Action::Call(Call { targets, args, binds, saved, position, next })
             }
@@ -164,10 +181,10 @@ impl<'p> Flattener<'p, '_> {
     }
 
     fn repeat(&mut self, repeat: &'p Loop, span: Span, after: Ahead) -> Ahead {
-        let mut live = after.live.clone();
+        let mut live = after.live.union(&self.kept);
         bind(&repeat.binds, &mut live);
-        live.extend(needed_by(repeat));
-        live.extend(&self.kept);
+        let uses = Uses::of(repeat);
+        live.extend(uses.read.difference(&uses.set));
         let turn = self.emit(Action::Turn { next: 0 }, span, live);
 
         let again = Target { binds: &repeat.params, ahead: turn };
@@ -179,7 +196,7 @@ impl<'p> Flattener<'p, '_> {
         };
         let (first, later) = (checked(Moment::LoopEntry), checked(Moment::LoopTurn));
 
-        let next = self.release(&again.ahead.live, &later, span);
+        let next = self.release(again.ahead.live.difference(&later.live), later.address, span);
         self.instructions[again.ahead.address].action = Action::Turn { next };
         self.jump(&repeat.inits, &Target { binds: &repeat.params, ahead: first }, span)
     }
@@ -188,19 +205,24 @@ impl<'p> Flattener<'p, '_> {
         if !clause.is_written() {
             return ahead;
         }
-        let mut live = ahead.live.clone();
-        live.extend(clause.formula.vars().map(|var| var.id));
-        let next = self.release(&live, &ahead, clause.span);
+        let mut live = ahead.live;
+        let last_uses = clause.formula.vars().map(|var| var.id).filter(|&id| live.insert(id));
+        let next = self.release(last_uses, ahead.address, clause.span);
         self.emit(Action::Check { clause, moment, next }, clause.span, live)
     }
 
-    /// Goes `ahead`, first emptying those of the `held` registers that it does not read.
-    fn release(&mut self, held: &Live, ahead: &Ahead, span: Span) -> Address {
-        let registers: Box<[_]> = held.difference(&ahead.live).copied().collect();
+    /// Empties `unread`, and goes on to `next`.
+    fn release(
+        &mut self,
+        unread: impl Iterator<Item = Register>,
+        next: Address,
+        span: Span,
+    ) -> Address {
+        let registers: Box<[_]> = unread.collect();
         if registers.is_empty() {
-            return ahead.address;
+            return next;
         }
-        self.emit(Action::Release { registers, next: ahead.address }, span, Live::new()).address
+        self.emit(Action::Release { registers, next }, span, Live::default()).address
     }
 
     fn emit(&mut self, action: Action<'p>, span: Span, live: Live) -> Ahead {
@@ -210,7 +232,7 @@ impl<'p> Flattener<'p, '_> {
 }
 
 fn bind(vars: &[Var], live: &mut Live) -> Binds {
-    vars.iter().map(|var| live.take(&var.id)).collect()
+    vars.iter().map(|var| live.remove(var.id).then_some(var.id)).collect()
 }
 
 fn read(atom: Atom, live: &mut Live) -> Operand {
@@ -227,14 +249,7 @@ fn read_all(atoms: &[Atom], live: &mut Live) -> Operands {
     operands
 }
 
-/// The registers that a loop reads and its body does not set: its parameters, and outer ones.
-fn needed_by(repeat: &Loop) -> Live {
-    let mut uses = Uses::default();
-    uses.clauses(&repeat.invariants);
-    uses.block(&repeat.body);
-    &uses.read - &uses.set
-}
-
+/// The registers that a loop reads, and those that its body sets. Its parameters are not set there.
 #[derive(Default)]
 struct Uses {
     read: Live,
@@ -242,6 +257,13 @@ struct Uses {
 }
 
 impl Uses {
+    fn of(repeat: &Loop) -> Self {
+        let mut uses = Self::default();
+        uses.clauses(&repeat.invariants);
+        uses.block(&repeat.body);
+        uses
+    }
+
     fn block(&mut self, block: &Block) {
         for statement in &block.statements {
             match &statement.kind {

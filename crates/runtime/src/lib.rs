@@ -7,6 +7,7 @@ mod code;
 mod dice;
 mod flatten;
 pub mod json;
+mod live;
 mod machine;
 mod memory;
 mod monitors;

@@ -12,7 +12,7 @@ use crate::clauses::{Checker, Passed, look_up};
 use crate::code::{Action, Address, Call, Code, Moment, Operand, Position, Register, Start};
 use crate::memory::{self, Before, CELL, Meter};
 use crate::objects::id_of;
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 use crate::store::Store;
 use crate::{Event, Outcome, Run, Script, World, builtins, flatten};
 
@@ -41,11 +41,11 @@ pub struct Options<'a> {
 
 impl<'p> Machine<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let code = flatten::flatten(program);
+        let calls = CallGraph::new(program);
         Self {
             program,
-            code,
-            scoped: scoped_parameters(program),
+            code: flatten::flatten(program, &calls),
+            scoped: scoped_parameters(program, &calls),
             memory: memory::DEFAULT_LIMIT,
             recording: true,
         }
@@ -76,7 +76,7 @@ impl<'p> Machine<'p> {
             fuel: options.fuel,
             store: Store::new(self.program),
             meter: Meter::new(self.memory),
-            registers: vec![Value::Unit; self.code.registers],
+            registers: vec![Value::Unit; self.code.registers[entry.0]],
             in_hand: args,
             frames: Vec::new(),
             saved: Vec::new(),
@@ -92,12 +92,11 @@ impl<'p> Machine<'p> {
 }
 
 /// An entry has its `emits` to say so. Any other function is taken to be called as it needs.
-fn scoped_parameters(program: &Program) -> Vec<Vec<usize>> {
+fn scoped_parameters(program: &Program, calls: &CallGraph) -> Vec<Vec<usize>> {
     if program.classes.is_empty() {
         return vec![Vec::new(); program.functions.len()];
     }
-    let calls = CallGraph::new(program);
-    let keys = Keys::new(program, &calls);
+    let keys = Keys::new(program, calls);
     let of_function = |id: FunctionId| {
         let is_needed = |at| !calls.is_entry(id) && keys.of_parameter(id, at).emits;
         let is_scoped = |&at: &usize| program[id].emits_on(at).is_some() || is_needed(at);
@@ -218,7 +217,7 @@ impl<'a> State<'a> {
         }
     }
 
-    fn apply(&mut self, builtin: Builtin) -> Result<(), Box<Fault>> {
+    fn apply(&mut self, builtin: Builtin) -> Checked {
         if builtin.touches_cells() || builtin == Builtin::EndScope {
             self.store.builtin(builtin, &mut self.in_hand)?;
             return self.charge_store();
@@ -327,17 +326,17 @@ impl<'a> State<'a> {
         Ok(())
     }
 
-    fn check_requires(&self, callee: &Function) -> Result<Passed, Box<Fault>> {
+    fn check_requires(&self, callee: &Function) -> Checked<Passed> {
         let value_of = |var| look_up(&callee.params, &self.in_hand, var);
         self.checker.check(&callee.requires, callee, Moment::Call, &value_of)
     }
 
-    fn charge_store(&mut self) -> Result<(), Box<Fault>> {
+    fn charge_store(&mut self) -> Checked {
         self.meter.charge(3 * CELL);
         self.check_memory()
     }
 
-    fn check_memory(&mut self) -> Result<(), Box<Fault>> {
+    fn check_memory(&mut self) -> Checked {
         if !self.meter.census_is_due() {
             return Ok(());
         }

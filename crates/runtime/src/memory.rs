@@ -9,7 +9,7 @@ use std::sync::Arc;
 use diagnostics::Code;
 use logic::{Int, Value};
 
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 
 pub const DEFAULT_LIMIT: usize = 512 << 20;
 /// Larger integers would fit, but one product of them takes seconds.
@@ -35,7 +35,7 @@ impl Meter {
     }
 
     /// Fails on a value that one more step could make far too large.
-    pub fn check_size(&self, value: &Value) -> Result<(), Box<Fault>> {
+    pub fn check_size(&self, value: &Value) -> Checked {
         let message = match value {
             Value::Int(Int::Finite(n)) if n.bits() > INTEGER_BITS => {
                 format!("an integer grows past {INTEGER_BITS} bits")
@@ -53,11 +53,7 @@ impl Meter {
     }
 
     /// Counts the `held` values and `cells` more, and fails if that is past the limit.
-    pub fn census<'v>(
-        &mut self,
-        held: impl Iterator<Item = &'v Value>,
-        cells: usize,
-    ) -> Result<(), Box<Fault>> {
+    pub fn census<'v>(&mut self, held: impl Iterator<Item = &'v Value>, cells: usize) -> Checked {
         let mut seen = HashSet::new();
         let used = held.map(|value| reachable(value, &mut seen)).sum::<usize>() + cells * CELL;
         if used > self.limit {
@@ -73,13 +69,13 @@ impl Meter {
 
 /// Where the contents of a value lie, and how many values share them.
 #[derive(Clone, Copy)]
-pub struct Storage {
+struct Storage {
     address: *const (),
     owners: usize,
 }
 
 impl Storage {
-    pub fn of(value: &Value) -> Option<Self> {
+    fn of(value: &Value) -> Option<Self> {
         match value {
             Value::Unit | Value::Bool(_) | Value::Int(_) | Value::Ref(_) => None,
             Value::Str(text) => Some(Self::behind(text)),

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use anf::{Effect, Emits, Program, ProtocolId, States};
 use diagnostics::{Code, Span};
 
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 
 pub struct Monitors<'p> {
     program: &'p Program,
@@ -30,8 +30,6 @@ enum Rule {
     Permit(Span),
     Emits(Span),
 }
-
-type Checked = Result<(), Box<Fault>>;
 
 impl<'p> Monitors<'p> {
     pub fn new(program: &'p Program) -> Self {

@@ -71,6 +71,8 @@ pub(crate) struct Fault {
     pub values: Vec<(String, Value)>,
 }
 
+pub(crate) type Checked<T = ()> = Result<T, Box<Fault>>;
+
 impl Fault {
     pub fn new(code: Code, message: impl Into<String>) -> Box<Self> {
         Box::new(Self { code, message: message.into(), clause: None, values: Vec::new() })

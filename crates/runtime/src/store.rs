@@ -7,7 +7,7 @@ use logic::{Int, Value, Var};
 use crate::cells::Cells;
 use crate::monitors::Monitors;
 use crate::objects::{Objects, id_of};
-use crate::outcome::Fault;
+use crate::outcome::{Checked, Fault};
 
 pub struct Store<'p> {
     program: &'p Program,
@@ -17,8 +17,6 @@ pub struct Store<'p> {
     /// Cells and objects are numbered together, as they appear.
     last_id: u64,
 }
-
-type Checked = Result<(), Box<Fault>>;
 
 /// The id of the reference at this position; that of null if there is none.
 fn id_at(values: &[Value], at: usize) -> u64 {

@@ -79,6 +79,28 @@ fn garbage_does_not_count_towards_the_limit() {
 }
 
 #[test]
+fn values_outlast_calls_that_use_few_or_many_registers() {
+    let sum = |count: usize, first: &str| {
+        let lets: String = (0..count).map(|i| format!("let x{i} = same(n + {i});\n")).collect();
+        let add = |i| format!("if x{i} >= 0 {{ assert x{i} >= n; sum = sum + x{i}; }}\n");
+        let adds: String = (0..count).map(add).collect();
+        format!("{lets} var sum = {first}; {adds} return sum;")
+    };
+    // `small` has few variables itself, but leads to more of them than `main` saves for `same`.
+    let text = format!(
+        "class Base {{ fn m(n: int) -> (r: int) {{ return 0; }} }}
+         class Large extends Base {{ fn m(n: int) -> (r: int) {{ {} }} }}
+         fn same(n: int) -> (r: int) {{ return n; }}
+         fn small(o: Base) -> (r: int) {{ return o.m(1000); }}
+         fn main(n: int) -> (r: int) {{ {} }}",
+        sum(10, "0"),
+        sum(200, "small(new Large())"),
+    );
+    let expected = (1000..1010).chain(0..200).sum::<i32>();
+    assert_eq!(outcome(&text, "[0]"), expected.to_string());
+}
+
+#[test]
 fn fuel_counts_calls_and_turns() {
     let program =
         compile("extern fn tick(); fn f() { tick(); } fn main() { for i in 0..3 { f(); } }");
