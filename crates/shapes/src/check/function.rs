@@ -25,8 +25,10 @@ pub struct Held {
 
 #[derive(Clone, Default)]
 pub struct State {
-    /// The symbol of each variable.
-    symbols: Vec<Var>,
+    /// The symbol of each variable. Every pattern adds variables, so the branches share these.
+    symbols: rpds::Vector<Var>,
+    /// The variables that have got a new symbol on the way here, the latest first.
+    renewed: rpds::List<Var>,
     /// What the enclosing conditions have established.
     facts: Vec<Fact>,
     /// The heaps that the enclosing patterns have matched.
@@ -68,6 +70,10 @@ impl State {
         self.hand.iter().map(|held| held.atom.clone()).collect()
     }
 
+    fn renewed_since(&self, earlier: &State) -> impl Iterator<Item = Var> {
+        self.renewed.iter().copied().take(self.renewed.len() - earlier.renewed.len())
+    }
+
     /// That `left` entails one of `goals`, given what the enclosing conditions have established.
     fn sequent(&self, mut left: Heaplet, goals: Vec<Heaplet>) -> Sequent {
         left.pure.extend(self.facts.iter().cloned());
@@ -83,6 +89,7 @@ impl Checker<'_> {
 
     /// Gives `var` a symbol of which nothing is known.
     pub fn renew(&mut self, var: Var, state: &mut State) -> Var {
+        state.renewed.push_front_mut(var);
         state.symbols[var.id] = self.symbol(var.id);
         state.symbols[var.id]
     }
@@ -236,14 +243,7 @@ impl Checker<'_> {
         state: &mut State,
     ) {
         branches.iter().for_each(|branch| self.forget_constants(branch, state));
-        let mut renewed = BTreeSet::new();
-        // Every pattern adds variables, so keeping the symbols of all ends would take square room.
-        let mut finish = |mut end: State| {
-            let symbols = std::mem::take(&mut end.symbols);
-            renewed.extend((0..symbols.len()).filter(|&id| symbols[id] != state.symbols[id]));
-            end
-        };
-        let mut ends: Vec<_> = branches.iter().map(|it| finish(self.branch(it, state))).collect();
+        let mut ends: Vec<_> = branches.iter().map(|branch| self.branch(branch, state)).collect();
         match otherwise {
             Otherwise::Covered => self.cover(branches, span, state),
             Otherwise::Run(body) => {
@@ -252,7 +252,7 @@ impl Checker<'_> {
                     branches.iter().filter_map(|it| Some(!state.read(&pure_condition(it)?))),
                 );
                 self.block(body, &mut end);
-                ends.push(finish(end));
+                ends.push(end);
             }
         }
         state.hand.retain(|held| ends.iter().all(|end| end.hand.contains(held)));
@@ -260,9 +260,8 @@ impl Checker<'_> {
         for end in &mut ends {
             self.keep_only(&state.hand, "after one branch, while another uses it up", end);
         }
-        for id in renewed {
-            state.symbols[id] = self.symbol(id);
-        }
+        let renewed: BTreeSet<_> = ends.iter().flat_map(|end| end.renewed_since(state)).collect();
+        renewed.into_iter().for_each(|var| _ = self.renew(var, state));
     }
 
     /// Checks that every heap of the subject's shape matches one of the patterns.

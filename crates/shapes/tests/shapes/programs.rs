@@ -41,6 +41,10 @@ fn free_takes_a_struct_in_hand() {
     holding("$p := r; $p := n; free $p; $s := [root n, list n] // free");
     holding("if $k > 0 then $p := r; free $p; $s := [root n, list n] // free");
     holding("$p := r; if $k > 0 then $p := n; free $p; $s := [root n, list n] // free");
+    holding("$p := r; if $k > 0 then $k := 0; free $p; $s := [root n, list n]");
+    holding(
+        "$p := r; if $k > 0 then if v > 0 then $p := n; free $p; $s := [root n, list n] // free",
+    );
     holding("$p := r; while $k > 0 do $p := n; free $p; $s := [root n, list n] // free");
     holding("while $k > 0 do free r; $s := [root n, list n] // free");
     holding("free r; free n; $s := [root 0] // free");
