@@ -45,7 +45,7 @@ impl Checker<'_> {
 
     /// That `fact` follows from what is known and in hand.
     fn about_values(&self, fact: Fact, state: &State) -> Sequent {
-        let hand = Heaplet { pure: Vec::new(), atoms: state.atoms() };
+        let hand = Heaplet::from(state.atoms());
         self.sequent(state, hand.clone(), Vec::new(), Heaplet { pure: vec![fact], ..hand })
     }
 
@@ -84,8 +84,7 @@ impl Checker<'_> {
             }
         }
         let span = if let [(_, only)] = derived[..] { only } else { span };
-        let atoms: Vec<_> = derived.into_iter().map(|(atom, _)| atom).collect();
-        let goal = Heaplet { pure: Vec::new(), atoms };
+        let goal = Heaplet::from(Vec::from_iter(derived.into_iter().map(|(atom, _)| atom)));
         let notes = [
             format!("in hand: {}", self.explainer.show_atoms(whole_hand)),
             format!("not yet used: {}", self.explainer.show_atoms(state.atoms())),

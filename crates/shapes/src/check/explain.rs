@@ -41,8 +41,8 @@ impl<'p> Explainer<'p> {
         Printer { program: self.program, name_of: &|var| self.name_of(var) }.heaplet(heaplet)
     }
 
-    pub fn show_atoms(&self, atoms: impl IntoIterator<Item = Atom>) -> String {
-        self.show(&Heaplet { pure: Vec::new(), atoms: atoms.into_iter().collect() })
+    pub fn show_atoms(&self, atoms: Vec<Atom>) -> String {
+        self.show(&atoms.into())
     }
 
     pub fn show_cases(&self, cases: &[Heaplet]) -> String {

@@ -221,8 +221,7 @@ impl Checker<'_> {
         else {
             return;
         };
-        let left =
-            Heaplet { pure: Vec::new(), atoms: dropped.iter().map(|it| it.atom.clone()).collect() };
+        let left = Heaplet::from(Vec::from_iter(dropped.iter().map(|it| it.atom.clone())));
         let note = format!("left over: {}", self.explainer.show(&left));
         let decision =
             self.prover.decide(&self.sequent(state, left, state.atoms(), Heaplet::default()));

@@ -45,6 +45,8 @@ pub struct Heaplet {
 }
 
 impl Fact {
+    pub const FALSE: Self = Self::Any(Vec::new());
+
     /// The same fact whichever way round the terms are given.
     pub fn equal(a: &Term, b: &Term) -> Self {
         Self::Equal(a.max(b).clone(), a.min(b).clone())
@@ -136,7 +138,19 @@ impl Heaplet {
 
 impl From<Atom> for Heaplet {
     fn from(atom: Atom) -> Self {
-        Self { pure: Vec::new(), atoms: vec![atom] }
+        vec![atom].into()
+    }
+}
+
+impl From<Vec<Atom>> for Heaplet {
+    fn from(atoms: Vec<Atom>) -> Self {
+        Self { pure: Vec::new(), atoms }
+    }
+}
+
+impl From<Vec<Fact>> for Heaplet {
+    fn from(pure: Vec<Fact>) -> Self {
+        Self { pure, atoms: Vec::new() }
     }
 }
 

@@ -9,12 +9,18 @@ use logic::{Op, OrderedSet, Term as Ground};
 use crate::ir::{Fact, Sort, Term, Terms, Var};
 
 /// Things that are to hold together.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Query {
     pub facts: Vec<Fact>,
     /// In each group, no two members have an element in common. A member that is no set stands
     /// for the set of itself.
     pub apart: Vec<Vec<Term>>,
+}
+
+impl Query {
+    pub fn of(facts: Vec<Fact>) -> Self {
+        Self { facts, apart: Vec::new() }
+    }
 }
 
 /// Numbers variables by first use, so that queries which differ only in names come out equal.

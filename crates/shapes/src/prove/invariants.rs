@@ -9,8 +9,6 @@ use super::encode::Query;
 use super::{Prover, Sequent};
 use crate::ir::{Atom, Fact, Heaplet, Sort, Symbol, SymbolId, Term, Terms, Var};
 
-const FALSE: Fact = Fact::Any(Vec::new());
-
 /// The domain and the targets, in the invariants of `symbol`.
 fn ghosts(symbol: &Symbol) -> [Term; 2] {
     [0, 1].map(|offset| Var::new(symbol.params.len() + offset, Sort::Set).into())
@@ -45,7 +43,7 @@ fn candidates(symbol: &Symbol) -> Vec<Fact> {
     };
     let (pointers, sets, ints) = (of_sort(Sort::Pointer), of_sort(Sort::Set), of_sort(Sort::Int));
     let [domain, targets] = ghosts(symbol);
-    let mut all = vec![FALSE];
+    let mut all = vec![Fact::FALSE];
     for part in pointers.iter().chain(&sets).chain([&targets]) {
         let others = pointers.iter().chain(&sets).chain([&Term::Zero]).filter(|it| *it != part);
         for cover in selections(&others.cloned().collect::<Vec<_>>()) {
@@ -69,7 +67,7 @@ fn implies(strong: &Fact, weak: &Fact) -> bool {
         (Fact::Subset(a, narrow), Fact::Subset(b, wide)) if a == b => {
             Fact::Subset(narrow.clone(), wide.clone()).truth() == Some(true)
         }
-        _ => *strong == FALSE || strong == weak,
+        _ => *strong == Fact::FALSE || strong == weak,
     }
 }
 
@@ -92,12 +90,13 @@ impl Prover<'_> {
             let stock =
                 |symbol: &Symbol| if symbol.is_struct { Vec::new() } else { candidates(symbol) };
             let mut kept: Vec<_> = symbols.iter().map(stock).collect();
+            let callees: Vec<_> = (0..symbols.len()).map(|id| self.callees(id)).collect();
             let mut pending: std::collections::BTreeSet<_> = (0..symbols.len()).collect();
             while let Some(id) = pending.pop_last() {
                 let preserved = self.preserved(id, &kept);
                 if preserved.len() < kept[id].len() {
                     kept[id] = preserved;
-                    pending.extend((0..symbols.len()).filter(|&it| self.callees(it).contains(&id)));
+                    pending.extend((0..symbols.len()).filter(|&it| callees[it].contains(&id)));
                 }
             }
             kept.iter().map(|facts| strongest(facts)).collect()
@@ -121,10 +120,10 @@ impl Prover<'_> {
         let (call, mut preserved) = (self.any_call(id), kept[id].clone());
         for clause in self.clauses(&call) {
             let body = self.instance(clause, &call, false);
-            if body.calls().any(|(_, callee)| kept[callee.symbol].contains(&FALSE)) {
+            if body.calls().any(|(_, callee)| kept[callee.symbol].contains(&Fact::FALSE)) {
                 continue;
             }
-            let mut query = Query { facts: body.pure.clone(), apart: Vec::new() };
+            let mut query = Query::of(body.pure.clone());
             let (mut domain, mut targets): (Vec<_>, Vec<_>) = Default::default();
             for atom in &body.atoms {
                 if let Some(address) = atom.address() {
@@ -147,7 +146,7 @@ impl Prover<'_> {
 
     /// Whether it is proved that no heap satisfies the predicate.
     pub fn is_vacuous(&self, id: SymbolId) -> bool {
-        self.invariants()[id].contains(&FALSE)
+        self.invariants()[id].contains(&Fact::FALSE)
     }
 
     /// Whether the root and the targets of a shape are proved to be null or in its domain.
@@ -162,7 +161,7 @@ impl Prover<'_> {
 
     /// What the left side of `sequent` implies about values.
     pub(super) fn abstraction(&self, sequent: &Sequent) -> Query {
-        let mut query = Query { facts: sequent.left.pure.clone(), apart: Vec::new() };
+        let mut query = Query::of(sequent.left.pure.clone());
         self.describe(sequent.left.atoms.iter().chain(&sequent.frame), &mut query);
         sequent.past.iter().for_each(|heap| self.describe(heap, &mut query));
         query

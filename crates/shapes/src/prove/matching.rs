@@ -211,8 +211,7 @@ impl<'a> Matching<'a> {
     fn take(&mut self, mut way: Way, atom: &Atom, position: usize) {
         way.taken[position] = true;
         way.cells_taken += usize::from(atom.is_cell);
-        let pure = Fact::pairwise(atom, &self.left[position]).collect();
-        self.extend(way, Heaplet { pure, atoms: Vec::new() });
+        self.extend(way, Vec::from_iter(Fact::pairwise(atom, &self.left[position])).into());
     }
 
     /// Uses the rules that conclude `goal` as if they were clauses. A hypothesis of induction
@@ -276,7 +275,7 @@ impl<'a> Matching<'a> {
         for value in values {
             let mut way = Way { carried: way.carried.replace(var, &value), ..way.clone() };
             let facts = std::mem::take(&mut way.conditions).replace(var, &value);
-            self.extend(way, Heaplet { pure: facts, atoms: Vec::new() });
+            self.extend(way, facts.into());
         }
     }
 }

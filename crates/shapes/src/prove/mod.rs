@@ -96,19 +96,19 @@ impl<'p> Prover<'p> {
         if self.attempt(&tidy, &self.rules).is_ok() {
             return Decision::Proved;
         }
-        let refuted = |heaps| {
-            let witness = self.oracle.within(TERMS / 2, || self.refute(sequent, heaps));
-            witness.map(|it| Decision::Refuted(it.into()))
-        };
-        refuted(HEAPS[0])
-            .or_else(|| {
-                self.oracle.within(TERMS, || self.search(&tidy)).then_some(Decision::Proved)
-            })
-            .or_else(|| refuted(HEAPS[1]))
-            .unwrap_or_else(|| self.undecided())
+        let refute = |heaps| self.oracle.within(TERMS / 2, || self.refute(sequent, heaps));
+        let witness = refute(HEAPS[0]);
+        if witness.is_none() && self.oracle.within(TERMS, || self.search(&tidy)) {
+            return Decision::Proved;
+        }
+        self.unproved(witness.or_else(|| refute(HEAPS[1])))
     }
 
-    fn undecided(&self) -> Decision {
+    /// The decision where no proof has been found.
+    fn unproved(&self, witness: Option<Witness>) -> Decision {
+        if let Some(witness) = witness {
+            return Decision::Refuted(witness.into());
+        }
         let exhausted = || "the search found neither a proof nor a small heap against it".into();
         Decision::Undecided(self.oracle.failure().map_or_else(exhausted, |why| why.to_string()))
     }

@@ -121,11 +121,8 @@ impl Search<'_> {
                 return false;
             }
             self.places(sequent, &self.rules[index]).iter().any(|way| {
-                let mut cases = way
-                    .carried
-                    .iter()
-                    .filter_map(|it| self.prover.tidy(rewritten(sequent, way, it)));
-                let cases: Vec<_> = cases.by_ref().collect();
+                let cases = way.carried.iter().map(|it| rewritten(sequent, way, it));
+                let cases: Vec<_> = cases.filter_map(|it| self.prover.tidy(it)).collect();
                 cases.iter().all(|case| self.prove(case, depth))
             })
         })

@@ -10,7 +10,7 @@ use logic::OrderedMap;
 use super::encode::Query;
 use super::oracle::Model;
 use super::{Decision, Prover, Sequent, Witness};
-use crate::ir::{Atom, Fact, Heaplet, Sort, SymbolId, Term, Terms, Var};
+use crate::ir::{Atom, Fact, Heaplet, Program, Sort, SymbolId, Term, Terms, Var};
 use crate::run::{Cell, Heap, Value};
 
 const MOST_ATOMS: usize = 200;
@@ -46,7 +46,7 @@ impl Edge {
     fn is_empty(&self) -> Fact {
         match (&self.cell, &self.end) {
             (None, Some(end)) => Fact::equal(&self.start, end),
-            _ => Fact::Any(Vec::new()),
+            _ => Fact::FALSE,
         }
     }
 
@@ -70,7 +70,7 @@ impl Prover<'_> {
         let fields = cell.args.get(1..)?;
         let position = cell.args.iter().position(|arg| Some(arg) == rest.args.first())?;
         let is_segment = call.args.iter().all(|arg| arg.sort() == Sort::Pointer)
-            && base == Heaplet { pure: vec![at_end.clone()], atoms: Vec::new() }
+            && base == vec![at_end.clone()].into()
             && (step.pure.contains(&!at_end.clone()) || at_end == at_null)
             && step.pure.iter().all(|fact| [&at_end, &at_null].contains(&&!fact.clone()))
             && cell.address() == Some(start)
@@ -129,8 +129,7 @@ impl Prover<'_> {
         let [goal] = &sequent.goals[..] else { return None };
         let left = self.inlined(sequent.left.clone());
         let problem = self.problem(&left, &sequent.frame, self.inlined(goal.clone()))?;
-        let mut given =
-            Query { facts: [left.pure, problem.well_formed()].concat(), apart: Vec::new() };
+        let mut given = Query::of([left.pure, problem.well_formed()].concat());
         sequent.past.iter().for_each(|heap| self.describe(heap, &mut given));
         let mut paths = OrderedMap::default();
         for _ in 0..ROUNDS {
@@ -143,7 +142,7 @@ impl Prover<'_> {
                 let vars = sequent.vars();
                 let mut heaps = problem.middles(&model).into_iter();
                 let witness = heaps.find_map(|middle| {
-                    let witness = problem.witness(&model, &vars, middle, self);
+                    let witness = problem.witness(&model, &vars, middle, self.program);
                     witness.refutes(sequent, self.program).then_some(witness)
                 });
                 return witness.map(|witness| Decision::Refuted(witness.into()));
@@ -203,7 +202,7 @@ impl Problem {
                 (Some(a), Some(b)) if a.symbol == b.symbol => {
                     Fact::All(Fact::pairwise(a, b).collect())
                 }
-                _ => Fact::Any(Vec::new()),
+                _ => Fact::FALSE,
             };
         };
         let (mut facts, mut at) = (Vec::new(), &wanted.start);
@@ -258,7 +257,7 @@ impl Problem {
     }
 
     /// The heap of `model`, with the addresses numbered from 1.
-    fn witness(&self, model: &Model, vars: &[Var], middle: Middle, prover: &Prover) -> Witness {
+    fn witness(&self, model: &Model, vars: &[Var], middle: Middle, program: &Program) -> Witness {
         let edges = self.edges[..self.own].iter().enumerate();
         let edges: Vec<_> = edges.filter(|(_, edge)| !model.satisfies(&edge.is_empty())).collect();
         let mut addresses = vec![Some(Value::NULL)];
@@ -274,7 +273,7 @@ impl Problem {
         };
         let link = |next: Value| {
             let (symbol, position) = self.link;
-            let params = &prover.program.symbols[symbol].params[1..];
+            let params = &program.symbols[symbol].params[1..];
             let mut fields: Box<[_]> = params.iter().map(|it| Value::least(it.ty.sort())).collect();
             fields[position - 1] = next;
             Cell { symbol, fields }

@@ -47,8 +47,7 @@ impl Prover<'_> {
             (dangles && matches).then_some(witness)
         };
         let heaps = self.heaps_of(&call, HEAPS);
-        let refutation = self.oracle.within(TERMS, || heaps.into_iter().find_map(dangling));
-        refutation.map_or_else(|| self.undecided(), |witness| Decision::Refuted(witness.into()))
+        self.unproved(self.oracle.within(TERMS, || heaps.into_iter().find_map(dangling)))
     }
 
     /// That no heap has two parts which both match a shape from one root.
@@ -66,14 +65,12 @@ impl Prover<'_> {
             seconds.iter().take(count + 1).map(move |second| (first, second))
         });
         let overlap = |(first, second)| self.overlap(&call, first, second);
-        let refutation = self.oracle.within(TERMS, || pairs.find_map(overlap));
-        refutation.map_or_else(|| self.undecided(), |witness| Decision::Refuted(witness.into()))
+        self.unproved(self.oracle.within(TERMS, || pairs.find_map(overlap)))
     }
 
     /// That the two formulas each describe a part of one heap.
     fn side_by_side(&self, first: &Heaplet, second: &Heaplet) -> Query {
-        let mut query =
-            Query { facts: [&first.pure[..], &second.pure].concat(), apart: Vec::new() };
+        let mut query = Query::of([&first.pure[..], &second.pure].concat());
         self.describe(&first.atoms, &mut query);
         self.describe(&second.atoms, &mut query);
         for (a, b) in first.atoms.iter().flat_map(|a| second.atoms.iter().map(move |b| (a, b))) {

@@ -19,9 +19,8 @@ impl Prover<'_> {
             let mut bare = Sequent::new(whole.left.clone(), whole.goals.clone());
             let spoken_of = [bare.left.atoms.vars(), bare.goals.vars()].concat();
             bare.left.pure.retain(|fact| fact.find_var(|var| !spoken_of.contains(&var)).is_none());
-            let atoms = Heaplet { pure: Vec::new(), atoms: bare.left.atoms.clone() };
-            let (spatial, joined) =
-                (Sequent::new(atoms, bare.goals.clone()), joined(&bare, &whole.frame));
+            let spatial = Sequent::new(bare.left.atoms.clone().into(), bare.goals.clone());
+            let joined = joined(&bare, &whole.frame);
             for version in [spatial, bare, joined, whole] {
                 versions.extend((!versions.contains(&version)).then_some(version));
             }
@@ -79,7 +78,7 @@ fn cancel_cell(sequent: &mut Sequent) -> bool {
         });
     let Some((wanted, cell)) = pair else { return false };
     let (wanted, cell) = (goal.atoms.remove(wanted), left.remove(cell));
-    settle(goal, Heaplet { pure: Fact::pairwise(&wanted, &cell).collect(), atoms: Vec::new() });
+    settle(goal, Vec::from_iter(Fact::pairwise(&wanted, &cell)).into());
     sequent.frame.push(cell);
     true
 }

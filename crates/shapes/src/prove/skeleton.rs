@@ -36,10 +36,7 @@ impl Prover<'_> {
             let mut current = |var| Some(values[vars.iter().position(|it| *it == var)?].clone());
             match skeleton.get(done).map(|(literal, _)| literal.substitute(&mut current)) {
                 None => {
-                    let goals = vec![Heaplet {
-                        pure: Vec::new(),
-                        atoms: whole.atoms.substitute(&mut current),
-                    }];
+                    let goals = vec![whole.atoms.substitute(&mut current).into()];
                     matches!(self.decide(&Sequent::new(sequent.left, goals)), Decision::Proved)
                         .then_some(())?;
                     continue;

@@ -53,11 +53,11 @@ impl Run<'_> {
     ) -> Result<(Ending, Picture<'_>), Box<Diagnostic>> {
         let (program, function) = (self.program, self.entry_function()?);
         let args = self.arguments(function)?;
-        let (shortcuts, invariants) = (OnceCell::new(), invariants(program));
+        let (shortcuts, shapes) = (OnceCell::new(), shape_formulas(program));
         let mut machine = Machine {
             run: self,
             shortcuts: &shortcuts,
-            invariants: &invariants,
+            shapes: &shapes,
             heap: Heap::default(),
             matcher: Matcher::new(program),
             frame: Frame { function, base: 0 },
@@ -102,13 +102,13 @@ impl Run<'_> {
 }
 
 /// For each shape, that it holds of the first variable.
-fn invariants(program: &Program) -> FxHashMap<usize, Formula> {
-    let invariant = |shape: SymbolId| {
+fn shape_formulas(program: &Program) -> FxHashMap<SymbolId, Formula> {
+    let formula = |shape: SymbolId| {
         let symbol = &program.symbols[shape];
         let atom = program.atom(shape, symbol.param_vars().map(Term::Var).collect());
         (shape, vec![(Literal::Spatial(atom), symbol.span)])
     };
-    program.signatures.iter().filter_map(|signature| signature.shape).map(invariant).collect()
+    program.signatures.iter().filter_map(|signature| signature.shape).map(formula).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -127,7 +127,7 @@ enum Control<'p> {
 struct Machine<'p> {
     run: &'p Run<'p>,
     shortcuts: &'p OnceCell<Option<Shortcuts>>,
-    invariants: &'p FxHashMap<usize, Formula>,
+    shapes: &'p FxHashMap<SymbolId, Formula>,
     heap: Heap,
     matcher: Matcher<'p>,
     frame: Frame<'p>,
@@ -308,9 +308,9 @@ impl<'p> Machine<'p> {
     }
 
     fn check_shape(&mut self, build: &Build, span: Span) -> Going {
-        let invariant = self.invariants.get(&build.shape).map(|formula| &formula[..]);
+        let formula = self.shapes.get(&build.shape).map(|formula| &formula[..]);
         let root = self.frame.base + build.target.id;
-        match self.matcher.matches(invariant.into_iter(), root, &self.heap, Extent::Part) {
+        match self.matcher.matches(formula.into_iter(), root, &self.heap, Extent::Part) {
             Ok(true) => Ok(()),
             Ok(false) | Err(Stuck::Dangling(_)) => {
                 let name = &self.run.program.symbols[build.shape].name;
