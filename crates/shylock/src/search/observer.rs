@@ -23,14 +23,6 @@ pub struct Watch<'p> {
 
 const UNKNOWN: u32 = u32::MAX;
 
-/// A state of the automaton, and what it means.
-#[derive(Clone, Copy, Default)]
-pub struct Sighting {
-    pub state: u32,
-    pub is_accepting: bool,
-    pub is_settled: bool,
-}
-
 impl<'p> Observer<'p> {
     pub fn of(property: &'p Property) -> Self {
         let automaton = Automaton::of_negation(&property.formula);
@@ -38,7 +30,7 @@ impl<'p> Observer<'p> {
         Self::Property(Box::new(watch))
     }
 
-    /// The indexes, for [`Self::sighting`], of what follows `state` when the run gets to `head`.
+    /// The indexes, for [`Self::target`], of what follows `state` when the run gets to `head`.
     pub fn read(
         &mut self,
         state: u32,
@@ -55,11 +47,11 @@ impl<'p> Observer<'p> {
         watch.automaton.read(state, *letter)
     }
 
-    pub fn sighting(&self, index: usize) -> Sighting {
-        let Self::Property(watch) = self else { return Sighting::default() };
+    /// A state of the automaton, and whether it accepts.
+    pub fn target(&self, index: usize) -> (u32, bool) {
+        let Self::Property(watch) = self else { return (Automaton::START, false) };
         let state = watch.automaton.target(index);
-        let is_accepting = watch.automaton.is_accepting(state);
-        Sighting { state, is_accepting, is_settled: self.is_settled(state) }
+        (state, watch.automaton.is_accepting(state))
     }
 
     pub fn is_settled(&self, state: u32) -> bool {

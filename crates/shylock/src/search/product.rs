@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::budget::{Budget, Limit};
 use super::graph::{ContextId, Graph, Node, NodeId, OUTERMOST, Site, Summary};
-use super::observer::{Observer, Sighting};
+use super::observer::Observer;
 use super::queue::{Order, Queue};
 use super::space::{HeadId, Move, Space};
 use crate::ltl::Automaton;
@@ -73,9 +73,9 @@ impl<'a, 'p> Product<'a, 'p> {
 
     pub fn start(&mut self) -> Explored {
         for index in self.observer.read(Automaton::START, Space::START, self.space)? {
-            let seen = self.observer.sighting(index);
-            let node = Node::new(OUTERMOST, Space::START, seen.state, seen.is_accepting, false);
-            self.add(node, seen, None)?;
+            let (state, accepts) = self.observer.target(index);
+            let node = Node::new(OUTERMOST, Space::START, state, accepts, false);
+            self.add(node, None)?;
         }
         Ok(())
     }
@@ -118,10 +118,7 @@ impl<'a, 'p> Product<'a, 'p> {
                 Ok(())
             }
             Move::Escape(act) => {
-                self.escape.get_or_insert(act);
-                if self.observer.is_settled(node.state()) {
-                    self.settled_escape.get_or_insert(id);
-                }
+                self.leave_bound(id, act);
                 Ok(())
             }
         })
@@ -131,10 +128,9 @@ impl<'a, 'p> Product<'a, 'p> {
         self.tick()?;
         let node = self.graph.node(from);
         for index in self.observer.read(node.state(), head, self.space)? {
-            let seen = self.observer.sighting(index);
-            let next =
-                Node::new(node.context, head, seen.state, seen.is_accepting, node.has_passed());
-            let to = self.add(next, seen, Some(from))?;
+            let (state, accepts) = self.observer.target(index);
+            let next = Node::new(node.context, head, state, accepts, node.has_passed());
+            let to = self.add(next, Some(from))?;
             self.graph.add_edge(from, to);
         }
         Ok(())
@@ -143,11 +139,11 @@ impl<'a, 'p> Product<'a, 'p> {
     fn call(&mut self, caller: Site, head: HeadId) -> Explored {
         self.tick()?;
         for index in self.observer.read(self.graph.node(caller.0).state(), head, self.space)? {
-            let seen = self.observer.sighting(index);
-            let (context, is_new) = self.entries.insert((head, seen.state));
+            let (state, accepts) = self.observer.target(index);
+            let (context, is_new) = self.entries.insert((head, state));
             self.contexts.extend(is_new.then(Context::default));
-            let entry = Node::new(context, head, seen.state, seen.is_accepting, false);
-            let to = self.add(entry, seen, Some(caller.0))?;
+            let entry = Node::new(context, head, state, accepts, false);
+            let to = self.add(entry, Some(caller.0))?;
             self.graph.add_edge(caller.0, to);
             self.contexts[context as usize].callers.push(caller);
             self.listed += 1;
@@ -176,30 +172,35 @@ impl<'a, 'p> Product<'a, 'p> {
         self.tick()?;
         let (caller, callee) = (self.graph.node(from), self.graph.node(exit.0));
         let Some(head) = self.space.resume(caller.head, call, left) else {
-            self.escape.get_or_insert(call);
-            if self.observer.is_settled(callee.state()) {
-                self.settled_escape.get_or_insert(exit.0);
-            }
+            self.leave_bound(exit.0, call);
             return Ok(());
         };
         for index in self.observer.read(callee.state(), head, self.space)? {
-            let seen = self.observer.sighting(index);
-            let accepts = seen.is_accepting || callee.has_passed();
-            let next = Node::new(caller.context, head, seen.state, accepts, caller.has_passed());
-            let to = self.add(next, seen, Some(from))?;
+            let (state, accepts) = self.observer.target(index);
+            let accepts = accepts || callee.has_passed();
+            let next = Node::new(caller.context, head, state, accepts, caller.has_passed());
+            let to = self.add(next, Some(from))?;
             self.graph.add_summary(from, Summary { call, exit, to });
         }
         Ok(())
     }
 
-    fn add(&mut self, node: Node, seen: Sighting, parent: Option<NodeId>) -> Result<NodeId, Limit> {
+    /// Notes that a run leaves the bound after the node `last`, and that `act` is to blame.
+    fn leave_bound(&mut self, last: NodeId, act: ActId) {
+        self.escape.get_or_insert(act);
+        if self.observer.is_settled(self.graph.node(last).state()) {
+            self.settled_escape.get_or_insert(last);
+        }
+    }
+
+    fn add(&mut self, node: Node, parent: Option<NodeId>) -> Result<NodeId, Limit> {
         let (id, is_new) = self.graph.insert(node, parent);
         if is_new {
             if self.graph.len() > self.budget.states {
                 return Err(Limit::States(self.budget.states));
             }
             self.queue.push(id, self.space.objects(node.head));
-            if seen.is_settled {
+            if self.observer.is_settled(node.state()) {
                 self.settled.get_or_insert(id);
             }
         }
