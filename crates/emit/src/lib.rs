@@ -19,8 +19,7 @@ pub use rust::rust;
 /// and `const` checks of cells, which nothing has proved.
 pub fn erase(program: &Program) -> Program {
     let graph = CallGraph::new(program);
-    let stays = |id: &FunctionId| !matches!(program[*id].body, Body::Lemma);
-    let kept: Vec<_> = program.function_ids().filter(stays).collect();
+    let kept = kept_functions(program);
     let overridden: OrderedSet<_> =
         program.functions.iter().filter_map(|f| f.member?.overrides).collect();
     let functions = kept.iter().map(|&id| {
@@ -43,6 +42,11 @@ pub fn erase(program: &Program) -> Program {
         program,
         &kept,
     )
+}
+
+/// The functions that erasure keeps, in the order of their new numbers.
+fn kept_functions(program: &Program) -> Vec<FunctionId> {
+    program.function_ids().filter(|&id| !matches!(program[id].body, Body::Lemma)).collect()
 }
 
 /// The conjuncts of the written `clauses` that name no manager, nor `live`.

@@ -32,7 +32,7 @@ impl Plan<'_> {
             let from = format!("fn from(object: {name}) -> Self");
             implement(out, &format!("convert::From<{name}> for {base}"), &from, "object.base");
         }
-        if self.entries_of(Some(id)).next().is_some() {
+        if !self.entries.of(Some(id)).is_empty() {
             out.gap();
             out.open(format!("impl {name}"));
             self.print_entries(Some(id), out);

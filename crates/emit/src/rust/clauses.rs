@@ -4,7 +4,7 @@ use anf::{Clause, Function, Program};
 use logic::{Op, OrderedMap, Sort, SpecFn, SpecId, Term, Var};
 
 use super::domains::{Domain, domain};
-use super::tree::{Expr, Kind, Routine, Stmt, Ty, Variable};
+use super::tree::{Expr, Kind, Routine, RoutineId, Stmt, Ty, Variable};
 
 /// What stands at the border of the verified code, for one function.
 #[derive(Default)]
@@ -15,6 +15,17 @@ pub struct Border {
     pub checks: Vec<(String, Expr)>,
     /// The texts of the conjuncts that are not checked in full.
     pub duties: Vec<String>,
+}
+
+impl Border {
+    /// The `spec fn`s that its checks call.
+    pub fn callees(&self) -> Vec<RoutineId> {
+        let mut found = Vec::new();
+        for (_, check) in &self.checks {
+            check.each_part(&mut |part| found.extend(part.callee()));
+        }
+        found
+    }
 }
 
 pub struct Clauses<'p> {

@@ -17,22 +17,15 @@ fn request(host: &mut dyn Host, wanted: &Bag) -> Result<Bag, Error> {
 impl Plan<'_> {
     pub fn print_code(&self, out: &mut Lines) {
         let mut is_called_from_outside = vec![false; self.routines.len()];
-        for entry in &self.entries {
-            let called = entry.border.callees().into_iter().chain([entry.routine]);
-            called.for_each(|id| is_called_from_outside[id] = true);
-        }
-        let mut group_of = vec![None; self.routines.len()];
-        for (number, group) in self.groups.iter().enumerate() {
-            group.iter().for_each(|&id| group_of[id] = Some(number));
-        }
+        self.entries.callees().for_each(|id| is_called_from_outside[id] = true);
         for (id, routine) in self.routines.iter().enumerate().filter(|(id, _)| self.is_reached[*id])
         {
             let start = if is_called_from_outside[id] { "pub fn" } else { "fn" };
-            match (routine.host, group_of[id]) {
+            match (routine.host, self.group_of.get(&id)) {
                 (Some(host), _) if self.is_direct(host) => {}
                 (Some(host), _) => self.print_host_call(host, out),
                 (None, None) => self.print_routine(id, start, out),
-                (None, Some(group)) => {
+                (None, Some(&group)) => {
                     self.print_way_in(id, group, start, out);
                     if self.groups[group].last() == Some(&id) {
                         self.print_group(group, out);
@@ -114,8 +107,7 @@ impl Plan<'_> {
     }
 
     fn next_call(&self, id: RoutineId, parts: &[String]) -> String {
-        let group = self.groups.iter().position(|group| group.binary_search(&id).is_ok());
-        let kind = Self::next_type(group.unwrap_or_default());
+        let kind = Self::next_type(self.group_of[&id]);
         format!("{kind}::{}({})", self.names.routines[id], parts.join(", "))
     }
 

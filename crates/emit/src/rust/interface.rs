@@ -4,8 +4,9 @@ use anf::{ClassId, Function, FunctionId, Role, Type};
 use logic::Var;
 
 use super::clauses::{self, Border};
+use super::entries::Entry;
 use super::names::{self, quoted};
-use super::plan::{Entry, Plan};
+use super::plan::Plan;
 use super::scope::Scope;
 use super::text::{Lines, tuple};
 use super::tree::{Expr, Ty};
@@ -60,7 +61,7 @@ impl<'p> Plan<'p> {
 
     /// Prints the public entries of a class, or those of none.
     pub fn print_entries(&self, class: Option<ClassId>, out: &mut Lines) {
-        let entries: Vec<_> = self.entries_of(class).collect();
+        let entries = self.entries.of(class);
         let own_name = |entry: &&Entry| {
             self.program[entry.function].name.rsplit('.').next().unwrap_or_default()
         };
@@ -70,20 +71,6 @@ impl<'p> Plan<'p> {
             out.gap();
             self.print_entry(entry, &name, class, out);
         }
-    }
-
-    /// A class without a constructor of its own has that of its nearest base.
-    pub fn entries_of(&self, class: Option<ClassId>) -> impl Iterator<Item = &Entry> {
-        let program = self.program;
-        let constructor = class.and_then(|class| {
-            class
-                .lineage(&program.classes)
-                .find_map(|it| program.find(&format!("{}.new", program.classes[it.0].name)))
-        });
-        self.entries.iter().filter(move |entry| {
-            program[entry.function].member.map(|it| it.class) == class
-                || Some(entry.function) == constructor
-        })
     }
 
     fn print_entry(&self, entry: &Entry, name: &str, class: Option<ClassId>, out: &mut Lines) {

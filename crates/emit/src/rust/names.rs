@@ -63,10 +63,14 @@ impl Speller {
         let mut taken = BTreeSet::new();
         let mut claim = |name: &str| !is_reserved(name, reserved) && taken.insert(name.to_owned());
         let kept: Vec<_> = spelled.iter().map(|(name, it)| name == it && claim(it)).collect();
-        let choose = |((_, spelling), is_kept): ((&str, String), bool)| {
-            if is_kept { spelling } else { first_free(&spelling, reserved, &mut claim) }
+        // Many classes have a field of the same name, so each search goes on where the last ended.
+        let mut untried = BTreeMap::new();
+        let mut renamed = |name| {
+            let rest = untried.entry(name).or_insert_with(|| candidates(name, reserved));
+            rest.find(|it| claim(it)).unwrap_or_default()
         };
-        spelled.into_iter().zip(kept).map(choose).collect()
+        let chosen = spelled.iter().zip(kept);
+        chosen.map(|((_, it), is_kept)| if is_kept { it.clone() } else { renamed(&**it) }).collect()
     }
 }
 
@@ -88,11 +92,10 @@ fn is_reserved(name: &str, reserved: &str) -> bool {
     KEYWORDS.split(' ').chain(reserved.split(' ')).any(|word| word == name)
 }
 
-/// `name`, or `name_` if that is reserved, or else the first of `name_2`, `name_3`… that `is_free`.
-pub fn first_free(name: &str, reserved: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
+/// `name`, or `name_` if that is reserved, and then `name_2`, `name_3` and so on.
+pub fn candidates(name: &str, reserved: &str) -> impl Iterator<Item = String> {
     let first = if is_reserved(name, reserved) { format!("{name}_") } else { name.into() };
-    let numbered = (2_usize..).map(|number| format!("{name}_{number}"));
-    std::iter::once(first).chain(numbered).find(|it| is_free(it)).unwrap_or_default()
+    std::iter::once(first).chain((2_usize..).map(move |number| format!("{name}_{number}")))
 }
 
 /// `text` as code within one line of Markdown, with nothing in it that cannot be seen.

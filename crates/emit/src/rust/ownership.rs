@@ -1,25 +1,33 @@
 //! Decides which variables own their values. The others borrow from a literal or from what a
 //! caller has lent, so no borrow ends before its routine does.
 
+use std::collections::BTreeSet;
+
 use logic::Op;
 
+use super::needs::Calls;
 use super::tree::{Expr, Kind, Local, Routine, RoutineId, Stmt, Ty, Variable, each_statement};
 
-/// `order` has callees before their callers, so that few rounds are needed.
-pub fn decide(routines: &mut [Routine], order: &[RoutineId]) {
-    let mut is_settled = false;
-    while !is_settled {
-        is_settled = true;
-        for &id in order {
-            let mut body = std::mem::take(&mut routines[id].body);
-            each_statement(&mut body, &mut |statement| {
-                for (routine, owner) in owners(statement, id, routines) {
-                    is_settled &=
-                        !std::mem::take(&mut routines[routine].variables[owner].is_borrowed);
+/// A routine is looked at again when it, or one that it calls, has come to own more. Callees go
+/// before their callers, so that this is seldom.
+pub fn decide(routines: &mut [Routine], calls: &Calls) {
+    // For each routine, the places in the order of itself and of its callers.
+    let mut affected = vec![Vec::new(); routines.len()];
+    for (place, id) in calls.order.iter().enumerate() {
+        calls.callees[*id].iter().chain([id]).for_each(|&it| affected[it].push(place));
+    }
+    let mut pending = BTreeSet::from_iter(0..calls.order.len());
+    while let Some(place) = pending.pop_first() {
+        let id = calls.order[place];
+        let mut body = std::mem::take(&mut routines[id].body);
+        each_statement(&mut body, &mut |statement| {
+            for (routine, owner) in owners(statement, id, routines) {
+                if std::mem::take(&mut routines[routine].variables[owner].is_borrowed) {
+                    pending.extend(&affected[routine]);
                 }
-            });
-            routines[id].body = body;
-        }
+            }
+        });
+        routines[id].body = body;
     }
 }
 

@@ -12,11 +12,17 @@ use super::tree::{Expr, Kind, Routine, RoutineId, Stmt, Ty, Variable};
 pub struct Callees<'p> {
     pub program: &'p Program,
     dispatches: OrderedSet<Vec<FunctionId>>,
+    /// For each class, itself and those that inherit from it.
+    subclasses: Vec<Vec<ClassId>>,
 }
 
 impl<'p> Callees<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Self { program, dispatches: OrderedSet::default() }
+        let mut subclasses = vec![Vec::new(); program.classes.len()];
+        for class in (0..program.classes.len()).map(ClassId) {
+            class.lineage(&program.classes).for_each(|base| subclasses[base.0].push(class));
+        }
+        Self { program, dispatches: OrderedSet::default(), subclasses }
     }
 
     /// The routine that a function or a method is called through, and its results.
@@ -75,8 +81,8 @@ impl<'p> Callees<'p> {
         routine.name += ".dispatch";
         let this = Expr::var(routine.params[0], Ty::Object);
         for &target in &targets[1..] {
-            let classes = (0..program.classes.len()).map(ClassId);
-            let classes = classes.filter(|&class| program.resolve(targets, class) == target);
+            let below = program[target].member.iter().flat_map(|it| &self.subclasses[it.class.0]);
+            let classes = below.copied().filter(|&class| program.resolve(targets, class) == target);
             let test = Expr::new(Kind::IsAmong(classes.collect()), vec![this.clone()], Ty::Bool);
             let then = self.pass_on(&mut routine, target);
             routine.body.push(Stmt::If { test, then, otherwise: Vec::new() });

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::names::{self, first_free};
+use super::names;
 use super::plan::Plan;
 use super::tree::{Expr, Local, RoutineId, Ty, Variable};
 
@@ -44,11 +44,12 @@ impl<'a> Scope<'a> {
                 wanted.insert(0, '_');
             }
         }
-        let is_free = |name: &str| {
+        let is_free = |name: &String| {
             self.holders.get(name).is_none_or(|&holder| self.mentions[holder] == 0)
-                && !self.called.contains(name)
+                && !self.called.contains(&**name)
         };
-        self.names[id] = first_free(&wanted, names::VARIABLES, is_free);
+        self.names[id] =
+            names::candidates(&wanted, names::VARIABLES).find(is_free).unwrap_or_default();
         self.holders.insert(self.names[id].clone(), id);
         self.names[id].clone()
     }

@@ -104,3 +104,17 @@ fn the_code_reads_as_the_program_does_without_its_bookkeeping() {
         }";
     assert!(module.contains(expected) && !module.contains("pay"), "{module}");
 }
+
+/// The need to own it goes from callee to caller, against the order of the functions.
+#[test]
+fn an_array_that_goes_round_a_cycle_is_copied_only_on_the_way_in() {
+    let module = rust(&compile(
+        "pub fn main(a: int[]) -> (n: int) { return len(grow(a)); }
+        fn grow(a: int[]) -> (b: int[]) { if len(a) > 9 { return a; } return one(a[len(a) := 1]); }
+        fn one(a: int[]) -> (b: int[]) { let b = two(a); return b[0 := 1]; }
+        fn two(a: int[]) -> (b: int[]) { let b = three(a); return b[0 := 2]; }
+        fn three(a: int[]) -> (b: int[]) { let b = grow(a); return b[0 := 3]; }",
+    ));
+    assert_eq!(module.matches("a: Vec<i64>").count(), 5, "{module}");
+    assert_eq!(module.matches("a.to_vec()").count(), 1, "{module}");
+}
