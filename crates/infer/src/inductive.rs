@@ -2,6 +2,7 @@
 //! the order of dropping: the method known as Houdini.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use anf::{Clause, FunctionId, Origin, StatementKind};
 use effects::{Annotated, Conditions, Obligation, Step};
@@ -13,49 +14,67 @@ use rustc_hash::FxHashSet;
 use crate::guess::weakenings;
 use crate::minimal::ugliness;
 
-/// `changed` are the functions whose guesses were added or taken away since all last held.
-/// Gives every function whose guesses have changed in the end.
+/// `guessed` are the functions that have guesses. None is left if the time runs out.
 pub(crate) fn keep_largest(
     annotated: &mut Annotated,
     prover: &Prover,
-    mut changed: BTreeSet<FunctionId>,
-) -> BTreeSet<FunctionId> {
-    if changed.is_empty() {
-        return changed;
+    guessed: &BTreeSet<FunctionId>,
+) {
+    if guessed.is_empty() {
+        return;
     }
-    let readers = Readers::new(annotated);
-    let mut all_changed = changed.clone();
+    let (readers, mut with_weakenings) = (Readers::new(annotated), annotated.clone());
+    guessed.iter().for_each(|&id| drop_weakenings(annotated, id));
+    let drop = |annotated: &mut Annotated, owner, broken: &FxHashSet<Term>| {
+        drop_guesses(&mut with_weakenings, owner, broken);
+        annotated.copy_clauses(owner, &with_weakenings);
+        drop_weakenings(annotated, owner);
+        ControlFlow::Continue(())
+    };
+    if drop_unproved(annotated, prover, &readers, guessed, drop).is_break() {
+        guessed.iter().for_each(|&id| annotated.retain_inferred(id, |_| false));
+    }
+}
 
-    let mut lean = annotated.clone();
-    annotated.program().function_ids().for_each(|id| drop_weakenings(&mut lean, id));
-    let mut due = readers.of(&changed);
+/// Has guesses dropped until the rest hold, unless `drop` breaks off or the time runs out.
+/// `changed` are the functions whose guesses differ since all last held.
+pub(crate) fn drop_unproved(
+    annotated: &mut Annotated,
+    prover: &Prover,
+    readers: &Readers,
+    changed: &BTreeSet<FunctionId>,
+    mut drop: impl FnMut(&mut Annotated, FunctionId, &FxHashSet<Term>) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let mut due = readers.of(changed);
     while !due.is_empty() {
         if prover.budget.is_late() {
-            let all: BTreeSet<_> = annotated.program().function_ids().collect();
-            all.iter().for_each(|&id| annotated.retain_inferred(id, |_| false));
-            return all;
+            return ControlFlow::Break(());
         }
         // Callers first: what they cannot give, their callees need not be tried with.
-        let below: BTreeSet<_> =
-            due.iter().flat_map(|&id| readers.below[id.0].iter().copied()).collect();
-        let ready: BTreeSet<_> = due.extract_if(.., |id| !below.contains(id)).collect();
-        let broken = |id| unproved(prover, &lean.conditions(id), Obligation::is_inferred);
+        let below = due.iter().flat_map(|&id| readers.below[id.0].iter().copied());
+        let waiting: FxHashSet<_> =
+            below.filter(|&id| annotated.program()[id].requires.iter().any(is_guess)).collect();
+        let ready: Vec<_> = due.extract_if(.., |id| !waiting.contains(id)).collect();
+        let broken = |id| unproved(prover, &annotated.conditions(id), Obligation::is_inferred);
         let broken: Vec<_> = ready.into_par_iter().flat_map_iter(broken).collect();
         let mut dropped = BTreeMap::<_, FxHashSet<_>>::new();
         for (owner, clause) in broken.into_iter().filter_map(|obligation| obligation.clause) {
             dropped.entry(owner).or_default().insert(clause.formula);
         }
-        for (&owner, formulas) in &dropped {
-            annotated.retain_inferred(owner, |clause| !formulas.contains(&clause.formula));
-            lean.copy_clauses(owner, annotated);
-            drop_weakenings(&mut lean, owner);
+        for (owner, formulas) in dropped {
+            drop(annotated, owner, &formulas)?;
+            due.extend(&readers.readers[owner.0]);
         }
-        changed = dropped.into_keys().collect();
-        due.extend(readers.of(&changed));
-        all_changed.extend(&changed);
     }
-    *annotated = lean;
-    all_changed
+    ControlFlow::Continue(())
+}
+
+pub(crate) fn drop_guesses(annotated: &mut Annotated, id: FunctionId, formulas: &FxHashSet<Term>) {
+    annotated.retain_inferred(id, |clause| !formulas.contains(&clause.formula));
+}
+
+pub(crate) fn is_guess(clause: &Clause) -> bool {
+    clause.origin == Origin::Inferred
 }
 
 /// A guess that a stronger one implies would only weigh on the solver. It gets its turn if that
@@ -88,7 +107,7 @@ pub(crate) fn guesses(annotated: &Annotated, id: FunctionId) -> Vec<&Clause> {
             _ => {}
         });
     }
-    clauses.retain(|clause| clause.origin == Origin::Inferred);
+    clauses.retain(|clause| is_guess(clause));
     clauses
 }
 

@@ -54,7 +54,7 @@ fn infer_with(
         .filter(|&id| !inductive::guesses(&annotated, id).is_empty())
         .collect();
     observe::drop_refuted(&mut annotated, &guessed, &is_late);
-    inductive::keep_largest(&mut annotated, prover, guessed);
+    inductive::keep_largest(&mut annotated, prover, &guessed);
     survey.complete(&mut annotated, prover);
     annotated
 }

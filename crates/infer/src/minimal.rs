@@ -1,6 +1,7 @@
 //! The fewest and plainest inferred clauses that prove as much as all of them: what a user is shown.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use anf::{FunctionId, Program, StatementKind};
 use diagnostics::Code;
@@ -8,36 +9,43 @@ use effects::Annotated;
 use logic::{Op, Term};
 use prover::Prover;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::guess::weight;
-use crate::inductive::{Readers, guesses, keep_largest, unproved};
+use crate::inductive::{Readers, drop_guesses, drop_unproved, guesses, unproved};
 use crate::transparent::{self, Helpers};
 use crate::{Inlining, Survey, infer_with};
 
-/// Helpers get contracts here wherever that proves as much as looking into their bodies.
+/// Helpers get contracts here wherever that proves as much as looking into their bodies. If the
+/// time runs out, the clauses may be too many or too few.
 pub fn readable(program: &Program, prover: &Prover) -> Annotated {
-    let mut annotated = with_contracts(program, prover);
-    let readers = Readers::new(&annotated);
+    let best = with_contracts(program, prover);
     let mut search = Trimming {
         prover,
-        baseline: open(&annotated, prover, annotated.checked().collect()),
-        readers,
+        readers: Readers::new(&best),
+        baseline: open(&best, prover, best.checked().collect()),
+        needed: FxHashSet::default(),
+        trial: best.clone(),
+        best,
     };
     // Callers first: what they do not need, their callees need not promise.
-    for owner in annotated.calls().cycles().concat().into_iter().rev() {
+    for owner in search.best.calls().cycles().concat().into_iter().rev() {
+        if prover.budget.is_late() {
+            break;
+        }
         let mut formulas: Vec<_> =
-            guesses(&annotated, owner).iter().map(|clause| clause.formula).collect();
-        let unwritable = unwritable(&annotated, owner);
+            guesses(&search.best, owner).iter().map(|clause| clause.formula).collect();
+        let unwritable = unwritable(&search.best, owner);
         formulas.sort_by_cached_key(|formula| {
             std::cmp::Reverse((unwritable.contains(formula), ugliness(*formula)))
         });
-        search.trim(&mut annotated, owner, &formulas);
+        search.trim(owner, &formulas);
     }
-    annotated
+    search.best
 }
 
 fn with_contracts(program: &Program, prover: &Prover) -> Annotated {
-    /// Trying each helper by itself takes a whole inference, so a large program gets all or none.
+    /// Trying a helper by itself takes a whole inference, so the others stay transparent.
     const MOST_TRIED_SINGLY: usize = 24;
     let survey = Survey::new(program, prover);
     let attempt = |transparent: &Helpers| {
@@ -54,6 +62,9 @@ fn with_contracts(program: &Program, prover: &Prover) -> Annotated {
         return opaque;
     }
     for helper in helpers.clone().into_iter().take(MOST_TRIED_SINGLY) {
+        if prover.budget.is_late() {
+            break;
+        }
         helpers.remove(&helper);
         match attempt(&helpers) {
             (open, annotated) if open <= fewest => best = annotated,
@@ -82,25 +93,48 @@ struct Trimming<'a> {
     prover: &'a Prover<'a>,
     readers: Readers,
     baseline: BTreeMap<FunctionId, usize>,
+    /// What could not go cannot go later either, so a try ends when it loses one of these, and
+    /// need not follow the loss up a whole chain of callers.
+    needed: FxHashSet<(FunctionId, Term)>,
+    best: Annotated,
+    /// The same as `best` between tries, so that a try copies only the functions that it changes.
+    trial: Annotated,
 }
 
 impl Trimming<'_> {
     /// Drops as many of `formulas` as can go, the earlier ones in preference.
-    fn trim(&mut self, annotated: &mut Annotated, owner: FunctionId, formulas: &[Term]) {
-        if !guesses(annotated, owner).iter().any(|clause| formulas.contains(&clause.formula)) {
+    fn trim(&mut self, owner: FunctionId, formulas: &[Term]) {
+        if self.try_without(owner, &formulas.iter().copied().collect()) {
             return;
         }
-        let mut trial = annotated.clone();
-        trial.retain_inferred(owner, |clause| !formulas.contains(&clause.formula));
-        let changed = keep_largest(&mut trial, self.prover, BTreeSet::from([owner]));
-        let now_open = open(&trial, self.prover, self.readers.of(&changed));
-        if now_open.iter().all(|(id, count)| *count <= self.baseline[id]) {
-            *annotated = trial;
-        } else if formulas.len() > 1 {
+        if let [only] = formulas {
+            self.needed.insert((owner, *only));
+        } else {
             let (first, second) = formulas.split_at(formulas.len() / 2);
-            self.trim(annotated, owner, first);
-            self.trim(annotated, owner, second);
+            self.trim(owner, first);
+            self.trim(owner, second);
         }
+    }
+
+    /// Drops all of `formulas` and what rests on them, unless that leaves more open.
+    fn try_without(&mut self, owner: FunctionId, formulas: &FxHashSet<Term>) -> bool {
+        let Self { prover, readers, baseline, needed, best, trial } = self;
+        if !guesses(best, owner).iter().any(|clause| formulas.contains(&clause.formula)) {
+            return true;
+        }
+        drop_guesses(trial, owner, formulas);
+        let mut changed = BTreeSet::from([owner]);
+        let drop = |trial: &mut Annotated, id, broken: &FxHashSet<Term>| {
+            changed.insert(id);
+            drop_guesses(trial, id, broken);
+            let is_needed = broken.iter().any(|&formula| needed.contains(&(id, formula)));
+            if is_needed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let is_as_good = drop_unproved(trial, prover, readers, &[owner].into(), drop).is_continue()
+            && open(trial, prover, readers.of(&changed)).iter().all(|(id, &n)| n <= baseline[id]);
+        let (kept, other) = if is_as_good { (trial, best) } else { (best, trial) };
+        changed.iter().for_each(|&id| other.copy_clauses(id, kept));
+        is_as_good
     }
 }
 

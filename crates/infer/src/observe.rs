@@ -5,14 +5,14 @@
 
 use std::collections::BTreeSet;
 
-use anf::{Atom, Block, Body, Callee, Clause, ExitKind, Function, FunctionId, Origin, Program};
+use anf::{Atom, Block, Body, Callee, Clause, ExitKind, Function, FunctionId, Program};
 use anf::{Statement, StatementKind};
 use effects::Annotated;
 use logic::{Bag, Evaluator, OrderedSet, SpecFn, Stuck, Term, Value, Var};
 use runtime::{Dice, Machine, Options, Outcome, World};
 use rustc_hash::FxHashSet;
 
-use crate::inductive::Readers;
+use crate::inductive::{Readers, is_guess};
 
 const TRIALS: usize = 120;
 const FUEL: usize = 200;
@@ -57,6 +57,7 @@ pub(crate) fn drop_refuted(
             specs: &watched.specs,
             checkpoints: &mut checkpoints,
             broken: Vec::new(),
+            has_input: !program[root].params.is_empty(),
         };
         for _ in (0..TRIALS).take_while(|_| !is_late()) {
             let args = observer.dice.arguments();
@@ -69,6 +70,9 @@ pub(crate) fn drop_refuted(
                     observer.checkpoints[at].standing.retain(|&each| each != formula);
                     refuted.insert((observer.checkpoints[at].owner, formula));
                 }
+            }
+            if !observer.has_input {
+                break;
             }
         }
     }
@@ -95,11 +99,16 @@ struct Observer<'a> {
     checkpoints: &'a mut [Checkpoint],
     /// What this run has refuted, by checkpoint.
     broken: Vec<(usize, Term)>,
+    /// Whether the dice have had a say. If not, every run is the same.
+    has_input: bool,
 }
 
 impl World for Observer<'_> {
     fn answer(&mut self, host: &Function, args: &[Value]) -> Vec<Value> {
-        let Ok(at) = host.name.parse::<usize>() else { return self.dice.answer(host, args) };
+        let Ok(at) = host.name.parse::<usize>() else {
+            self.has_input |= !host.results.is_empty();
+            return self.dice.answer(host, args);
+        };
         let checkpoint = &mut self.checkpoints[at];
         if checkpoint.quiet_visits < MOST_QUIET_VISITS {
             let value_of =
@@ -119,6 +128,7 @@ impl World for Observer<'_> {
     }
 
     fn deny(&mut self, request: &Bag) -> Bag {
+        self.has_input = true;
         self.dice.deny(request)
     }
 }
@@ -179,7 +189,7 @@ impl Planter<'_> {
         results: &[Atom],
     ) -> Option<Statement> {
         let function = &self.original[owner];
-        let guesses = clauses.iter().filter(|clause| clause.origin == Origin::Inferred);
+        let guesses = clauses.iter().filter(|clause| is_guess(clause));
         let standing: Vec<_> = guesses.map(|clause| clause.formula).collect();
         standing.first()?;
         let vars: OrderedSet<_> = standing.iter().flat_map(|formula| formula.vars()).collect();

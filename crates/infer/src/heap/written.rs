@@ -9,6 +9,7 @@ use logic::{OrderedMap, OrderedSet, Var};
 
 use super::clauses::Candidates;
 use crate::guess;
+use crate::inductive::is_guess;
 use crate::transparent::Helpers;
 
 /// What would be guessed of `live` where something else is written, if nothing were.
@@ -55,7 +56,7 @@ pub(super) fn candidates(
             let is_steady = surveyed.get(&id).is_some_and(|it| it.steady.contains(&place));
             let is_hidden =
                 |var| is_steady && values.contains(&var) && !heap::is_count(function, var);
-            let guesses = clauses.iter().filter(|clause| clause.origin == Origin::Inferred);
+            let guesses = clauses.iter().filter(|clause| is_guess(clause));
             let guesses =
                 guesses.map(|clause| clause.formula).filter(|it| !it.vars().any(is_hidden));
             guesses.filter(|&it| heap::speaks_of_live(function, it)).collect()
