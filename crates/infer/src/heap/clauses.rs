@@ -24,12 +24,15 @@ pub(super) struct Candidates {
     pub invariants: OrderedMap<Span, Vec<Term>>,
     /// The loops at which `live` always seems to be the same, and none for the return.
     pub steady: OrderedSet<Option<Span>>,
+    /// What `live` is at the return, if it is steady there and a real run gets that far.
+    pub net: Option<BigInt>,
 }
 
 pub(super) struct Writer<'a> {
     pub program: &'a Program,
     pub highest: &'a Weights<'a>,
     pub lowest: &'a Weights<'a>,
+    pub real: &'a Weights<'a>,
     pub detail: Detail,
 }
 
@@ -74,6 +77,8 @@ impl Writer<'_> {
         let steady =
             loops.chain([(None, None)]).filter(|(step, _)| self.is_steady(contexts, *step));
         candidates.steady.extend(steady.map(|(_, span)| span));
+        let is_steady = candidates.steady.contains(&None);
+        candidates.net = extreme(self.real, &nodes_at(contexts, None)).filter(|_| is_steady);
 
         let live = function.live.filter(|_| !heap::settle_live(function, &function.ensures));
         candidates.ensures.extend(at(Place {
@@ -104,9 +109,7 @@ impl Writer<'_> {
     }
 
     fn is_steady(&self, contexts: &[&Context], step: Option<usize>) -> bool {
-        let states = contexts.iter().flat_map(|context| &context.states);
-        let nodes: Vec<_> =
-            states.filter(|(key, _)| key.0 == step).map(|(_, node)| *node).collect();
+        let nodes = nodes_at(contexts, step);
         extreme(self.highest, &nodes)
             .is_some_and(|most| Some(-most) == extreme(self.lowest, &nodes))
     }
@@ -116,7 +119,7 @@ impl Writer<'_> {
             let here = context.states.iter().filter(|(key, _)| key.0 == place.step);
             here.map(|((_, state), &node)| (&context.start, state, node))
         });
-        let nodes: Vec<_> = found.clone().map(|(.., node)| node).collect();
+        let nodes = nodes_at(contexts, place.step);
         if nodes.is_empty() {
             // Only a claim about `live` can stand beside a written contract.
             return place
@@ -167,6 +170,11 @@ impl Writer<'_> {
             .map(|(live, most)| Term::int(-most).at_most(live));
         [upper, lower].map(|limit| limit.unwrap_or(Term::bool(true)))
     }
+}
+
+fn nodes_at(contexts: &[&Context], step: Option<usize>) -> Vec<Node> {
+    let states = contexts.iter().flat_map(|context| &context.states);
+    states.filter(|(key, _)| key.0 == step).map(|(_, node)| *node).collect()
 }
 
 fn extreme(weights: &Weights, nodes: &[Node]) -> Option<BigInt> {

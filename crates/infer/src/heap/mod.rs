@@ -26,6 +26,7 @@ use effects::{Annotated, heap};
 use logic::{BigInt, OrderedSet, Sort, Term};
 use prover::Prover;
 
+use crate::inductive::is_guess;
 use crate::transparent::Helpers;
 use clauses::{Candidates, Writer};
 use code::Code;
@@ -89,7 +90,8 @@ impl Survey {
                 .iter()
                 .for_each(|it| contexts.entry(it.function).or_default().push(it));
             for detail in [Detail::Full, Detail::Plain] {
-                let writer = Writer { program, highest: &highest, lowest: &lowest, detail };
+                let writer =
+                    Writer { program, highest: &highest, lowest: &lowest, real: &real, detail };
                 for (&id, contexts) in contexts.iter().filter(|(id, _)| uses_cells[id.0]) {
                     writer.add(
                         survey.candidates.entry(id).or_default(),
@@ -141,7 +143,8 @@ impl Survey {
             || bounds::is_reached(annotated, prover, entry, bound)
     }
 
-    /// Adds the candidates about cells to `guessed`, which is `program` with all others.
+    /// Adds the candidates about cells to `guessed`, which is `program` with all others, and drops
+    /// those that the search has refuted.
     pub(crate) fn propose(
         &self,
         guessed: &mut Program,
@@ -173,6 +176,14 @@ impl Survey {
                     }
                 }
             });
+        }
+        // Random runs do not get to the end of a deep call, and there a false `ensures` would
+        // hide those of all its callers from the solver, until it is dropped.
+        for (id, found) in &self.candidates {
+            let Some(net) = found.net.clone().map(Term::int) else { continue };
+            let Function { live, ensures, .. } = &mut guessed.functions[id.0];
+            let at_return = |it: Term| it.substitute(|var| (Some(var) == *live).then_some(net));
+            ensures.retain(|it| !is_guess(it) || at_return(it.formula).as_bool() != Some(false));
         }
     }
 
