@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How to verify. Each method sets what the flag of the same name does.
 #[derive(Clone, Debug, Default)]
@@ -63,5 +63,10 @@ impl Options {
     pub fn dump_proofs(mut self, folder: impl Into<PathBuf>) -> Self {
         self.settings.dump_proofs = Some(folder.into());
         self
+    }
+
+    /// For a later part of some work, whose time limit has run since `start`.
+    pub(crate) fn since(&self, start: Instant) -> Self {
+        Self { settings: self.settings.since(start), ..self.clone() }
     }
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 use anf::Program;
 use diagnostics::{Code, Diagnostic, FileReport, Findings, Sources, Verdict};
 use parser::Language;
+use verify::Suggestion;
 
 use crate::files::{self, Input};
 use crate::worker::in_time;
@@ -38,6 +39,14 @@ pub fn verify(program: &Program, sources: &Sources, options: &Options) -> Findin
         verify::verify(program, sources, &options.settings)
     })
     .unwrap_or_else(Findings::from)
+}
+
+/// None if the time runs out.
+pub fn suggest(program: &Program, sources: &Sources, options: &Options) -> Option<Vec<Suggestion>> {
+    in_time((program, sources), options, |program, sources, options| {
+        verify::suggest(program, sources, &options.settings)
+    })
+    .ok()?
 }
 
 /// The program, if it is a verified `.anf` program.
@@ -116,14 +125,13 @@ fn certified(
     sources: &Sources,
     options: &Options,
 ) -> (Findings, Option<String>) {
-    let (start, mut settings) = (Instant::now(), options.settings.clone());
-    let mut analysis = verify::analyse(program, sources, &settings);
+    let (start, settings) = (Instant::now(), &options.settings);
+    let mut analysis = verify::analyse(program, sources, settings);
     let mut findings = std::mem::take(&mut analysis.findings);
     if findings.verdict() != Verdict::Verified {
         return (findings, None);
     }
-    settings.timeout = settings.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
-    let certificate = certify::certify(program, &analysis, &settings);
+    let certificate = certify::certify(program, &analysis, &settings.since(start));
     let certificate = certificate.map_err(|failures| findings.diagnostics.extend(failures)).ok();
     (findings, certificate)
 }

@@ -1,6 +1,7 @@
 //! `resverify infer`
 
 use std::path::Path;
+use std::time::Instant;
 
 use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Verdict, printable, render};
 use serde_json::{Value as Json, json};
@@ -11,26 +12,23 @@ use super::progress::Bar;
 use super::terminal::Stream;
 use super::{Status, exit_code};
 use crate::pipeline::{self, Made};
-use crate::worker::in_time;
 use crate::{Options, files};
 
 pub fn infer(flags: &Infer, style: &Style) -> Status {
     let (options, _bar) = (flags.proof.options(), Bar::start(1, style));
     let Made { mut report, product } = pipeline::compile(&flags.file);
-    let mut suggestions = Vec::new();
+    let (start, mut suggestions) = (Instant::now(), Vec::new());
     if let Some(program) = &product {
         report.findings = pipeline::verify(program, &report.sources, &options);
-        match in_time((program, &report.sources), &options, |program, sources, options| {
-            verify::suggest(program, sources, &options.settings)
-        }) {
-            Ok(found) => suggestions = found,
-            Err(_) if report.findings.verdict() != Verdict::Verified => {}
-            Err(overdue) => report.findings = overdue.into(),
+        match pipeline::suggest(program, &report.sources, &options.since(start)) {
+            Some(found) => suggestions = found,
+            None if report.findings.verdict() == Verdict::Unknown => {}
+            None => report.findings.diagnostics.push(late("working out the clauses")),
         }
     }
     let mut written = false;
     if flags.write && report.findings.verdict() == Verdict::Verified {
-        match write(&flags.file, &report.sources, &suggestions, options) {
+        match write(&flags.file, &report.sources, &suggestions, options.since(start)) {
             Ok(changed) => written = changed,
             Err(fault) => report.findings.diagnostics.push(*fault),
         }
@@ -96,6 +94,7 @@ fn write(
     suggestions: &[Suggestion],
     mut options: Options,
 ) -> Result<bool, Box<Diagnostic>> {
+    let start = Instant::now();
     if files::is_standard_input(path) {
         return Err(Diagnostic::unplaced(Code::Io, "`--write` needs a file")
             .hint("name one in place of `-`")
@@ -117,10 +116,13 @@ fn write(
         return Ok(false);
     }
     let file = edited.load(path).map_err(|_| changed(&sources[FileId::default()]))?;
-    options.settings.dump_smt = None;
+    (options.settings.dump_smt, options.settings.dump_proofs) = (None, None);
     let findings = anf::compile(&mut edited, file)
-        .map(|program| pipeline::verify(&program, &edited, &options));
+        .map(|program| pipeline::verify(&program, &edited, &options.since(start)));
     if !findings.is_ok_and(|findings| findings.verdict() == Verdict::Verified) {
+        if options.since(start).settings.budget().is_late() {
+            return Err(late("verifying the program with the clauses written down").into());
+        }
         let message = "with the inferred clauses written down the program no longer verifies";
         return Err(Diagnostic::unplaced(Code::Undecided, message)
             .hint("it verifies as it is")
@@ -132,6 +134,11 @@ fn write(
     diagnostics::write_together(&edits)
         .map_err(|(path, error)| Diagnostic::io("write", &files::name(path), &error))?;
     Ok(true)
+}
+
+fn late(work: &str) -> Diagnostic {
+    Diagnostic::unplaced(Code::Undecided, format!("the time limit has passed while {work}"))
+        .hint("raise `--timeout`")
 }
 
 /// The bytes of the file, unless someone has edited it since `source` was read from it.

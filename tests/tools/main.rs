@@ -5,6 +5,7 @@ mod cli_support;
 mod explain;
 mod fmt;
 mod hints;
+mod infer;
 mod manual;
 mod rust;
 mod sarif;

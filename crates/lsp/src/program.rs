@@ -42,7 +42,7 @@ impl Program {
 
     pub fn suggest(&self, sources: &Sources, settings: &Settings) -> Vec<Suggestion> {
         match self {
-            Self::Anf(program) => verify::suggest(program, sources, settings),
+            Self::Anf(program) => verify::suggest(program, sources, settings).unwrap_or_default(),
             Self::Shape(_) | Self::Shy => Vec::new(),
         }
     }

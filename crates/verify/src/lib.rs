@@ -32,7 +32,7 @@ use tracing::info_span;
 pub use pool::{reproducibly, with_workers};
 pub use progress::Progress;
 pub use prover::Memory;
-pub use suggestions::Suggestion;
+pub use suggestions::{Suggestion, suggest};
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -68,6 +68,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// For a later part of some work, whose time limit has run since `start`.
+    pub fn since(&self, start: Instant) -> Self {
+        let timeout = self.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
+        Self { timeout, ..self.clone() }
+    }
+
     /// The time limit runs from now.
     pub fn budget(&self) -> Budget {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
@@ -194,16 +200,6 @@ impl Analysis {
     fn doubts(&self) -> usize {
         self.findings.diagnostics.iter().filter(|found| found.code == Code::Undecided).count()
     }
-}
-
-/// The fewest clauses that, written down, say what was inferred.
-pub fn suggest(program: &Program, sources: &Sources, settings: &Settings) -> Vec<Suggestion> {
-    let counted = &effects::heap::counted(program);
-    let mut suggestions = with_prover(counted, settings, |prover, _| {
-        suggestions::of(&Task::new(program, &infer::readable(counted, &prover), sources, prover))
-    });
-    heap::suggest(program, sources, settings, &mut suggestions);
-    suggestions
 }
 
 /// Runs `work` on the workers, with the warning that the axioms contradict each other if they do.

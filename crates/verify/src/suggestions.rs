@@ -1,13 +1,16 @@
 //! Inferred clauses as text, with the places where they would be written.
 
+use std::collections::BTreeSet;
+use std::time::Instant;
+
 use anf::{
     Clause, Function, FunctionId, Loop, Origin, Program, Role, StatementKind, print_formula,
 };
-use diagnostics::Span;
+use diagnostics::{Sources, Span};
 use effects::heap::Contents;
 use logic::{Op, Term, Var};
 
-use crate::{Task, protocols};
+use crate::{Settings, Task, heap, protocols, with_prover};
 
 /// The clauses of one function or loop.
 #[derive(Clone, Debug)]
@@ -26,6 +29,11 @@ pub struct Suggestion {
 }
 
 impl Suggestion {
+    pub(crate) fn new(function: &Function, clauses: Vec<String>, site: Option<Span>) -> Self {
+        let (item, about) = (function.item().into(), function.span);
+        Self { item, about, is_loop: false, clauses, site, behaviour: None }
+    }
+
     /// What to put where in `text`, which is that of its file. Each clause gets a line of its own,
     /// and so does a `{` that follows.
     pub fn insertions(&self, text: &str) -> Vec<(usize, String)> {
@@ -49,46 +57,42 @@ impl Suggestion {
     }
 }
 
-pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
-    let mut suggestions = Vec::new();
-    let mut emits = protocols::emits_clauses(task, |id| has_own_clauses(task.program, id));
+/// The fewest clauses that, written down, say what was inferred. None if the time runs out, since
+/// what was found by then may be too much or too little.
+pub fn suggest(
+    program: &Program,
+    sources: &Sources,
+    settings: &Settings,
+) -> Option<Vec<Suggestion>> {
+    let (start, counted) = (Instant::now(), &effects::heap::counted(program));
+    let is_in_time = || (!settings.since(start).budget().is_late()).then_some(());
+    is_in_time()?;
+    let mut suggestions = with_prover(counted, &settings.since(start), |prover, _| {
+        of(&Task::new(program, &infer::readable(counted, &prover), sources, prover))
+    });
+    is_in_time()?;
+    heap::suggest(program, sources, &settings.since(start), &mut suggestions);
+    is_in_time().map(|()| suggestions)
+}
+
+fn of(task: &Task) -> Vec<Suggestion> {
+    let (mut suggestions, has_own_clauses) = (Vec::new(), has_own_clauses(task.program));
+    let mut emits = protocols::emits_clauses(task, &has_own_clauses);
     for (id, function) in task.program.function_ids().zip(&task.program.functions) {
-        let requires = spell(task, function, None, "requires", &function.requires);
-        let ensures = spell(task, function, None, "ensures", &function.ensures);
-        let suggestion = |about, is_loop, clauses, site| Suggestion {
-            item: function.item().into(),
-            about,
-            is_loop,
-            clauses,
-            site,
-            behaviour: None,
-        };
-        let (writable, unwritable): (Vec<_>, Vec<_>) =
-            emits.remove(&id).into_iter().flatten().partition(|it| it.1);
-        let [writable, unwritable] =
-            [writable, unwritable].map(|all| all.into_iter().map(|it| it.0).collect());
-        suggestions.push(suggestion(
-            function.span,
-            false,
-            [requires, ensures, writable].concat(),
-            Some(function.clause_site).filter(|_| {
-                has_own_clauses(task.program, id) && !reads_cells(task, &function.ensures)
-            }),
-        ));
-        suggestions.push(suggestion(function.span, false, unwritable, None));
+        let mut contract = spell(task, function, None, "requires", &function.requires);
+        contract.extend(spell(task, function, None, "ensures", &function.ensures));
+        let mut unwritable = Vec::new();
+        for (clause, is_writable) in emits.remove(&id).into_iter().flatten() {
+            if is_writable { contract.push(clause) } else { unwritable.push(clause) }
+        }
+        let is_writable = has_own_clauses(id) && !reads_cells(task, &function.ensures);
+        let site = is_writable.then_some(function.clause_site);
+        suggestions.push(Suggestion::new(function, contract, site));
+        suggestions.push(Suggestion::new(function, unwritable, None));
         let Some(body) = function.code() else { continue };
         body.for_each_statement(&mut |statement| {
             if let StatementKind::Loop(repeat) = &statement.kind {
-                let is_writable = inferred(&repeat.invariants)
-                    .all(|clause| repeat.can_name(clause.formula))
-                    && !reads_cells(task, &repeat.invariants);
-                let clauses = spell(task, function, Some(repeat), "invariant", &repeat.invariants);
-                suggestions.push(suggestion(
-                    statement.span,
-                    true,
-                    clauses,
-                    repeat.clause_site.filter(|_| is_writable),
-                ));
+                suggestions.push(of_loop(task, function, repeat, statement.span));
             }
         });
     }
@@ -96,14 +100,25 @@ pub(crate) fn of(task: &Task) -> Vec<Suggestion> {
     suggestions
 }
 
-/// Whether a clause written on `id` would bind no other function.
-pub(crate) fn has_own_clauses(program: &Program, id: FunctionId) -> bool {
-    let Some(member) = program[id].member else { return true };
-    let is_overridden =
-        || program.functions.iter().any(|it| it.member.and_then(|it| it.overrides) == Some(id));
-    member.overrides.is_none()
-        && !matches!(member.role, Role::Enter(_) | Role::Finally)
-        && !is_overridden()
+fn of_loop(task: &Task, function: &Function, repeat: &Loop, about: Span) -> Suggestion {
+    let is_writable = inferred(&repeat.invariants).all(|clause| repeat.can_name(clause.formula))
+        && !reads_cells(task, &repeat.invariants);
+    let clauses = spell(task, function, Some(repeat), "invariant", &repeat.invariants);
+    let site = repeat.clause_site.filter(|_| is_writable);
+    Suggestion { about, is_loop: true, ..Suggestion::new(function, clauses, site) }
+}
+
+/// Tells whether a clause written on a function would bind no other.
+pub(crate) fn has_own_clauses(program: &Program) -> impl Fn(FunctionId) -> bool {
+    let overridden: BTreeSet<_> =
+        program.functions.iter().filter_map(|it| it.member?.overrides).collect();
+    move |id| {
+        program[id].member.is_none_or(|member| {
+            member.overrides.is_none()
+                && !matches!(member.role, Role::Enter(_) | Role::Finally)
+                && !overridden.contains(&id)
+        })
+    }
 }
 
 /// Only an inferred clause can say what a cell holds.

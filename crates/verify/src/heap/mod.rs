@@ -5,8 +5,10 @@ mod behaviour;
 mod leak;
 mod suggestions;
 
+use std::collections::BTreeMap;
+
 use anf::FunctionId;
-use diagnostics::{Code, Diagnostic, Findings};
+use diagnostics::{Code, Diagnostic, Findings, Verdict};
 use infer::Survey;
 use logic::BigInt;
 use rayon::prelude::*;
@@ -19,6 +21,7 @@ pub(crate) fn report(task: &Task, survey: &Survey, findings: &mut Findings) {
     let entries: Vec<_> =
         task.program.function_ids().filter(|&id| task.annotated.needs_bound(id)).collect();
     let outcomes: Vec<_> = entries.par_iter().map(|&id| least_bound(task, survey, id)).collect();
+    let mut faulty = BTreeMap::<_, Verdict>::new();
     for (id, outcome) in entries.into_iter().zip(outcomes) {
         let name = task.program[id].item();
         match outcome {
@@ -27,12 +30,14 @@ pub(crate) fn report(task: &Task, survey: &Survey, findings: &mut Findings) {
                 findings.heap_bounds.extend(number.map(|number| (name.to_owned(), number)));
             }
             Err(diagnostic) => {
-                for item in findings.items.iter_mut().filter(|item| item.name == name) {
-                    item.verdict = item.verdict.max(diagnostic.code.verdict());
-                }
+                let worst = faulty.entry(name).or_insert(Verdict::Verified);
+                *worst = diagnostic.code.verdict().max(*worst);
                 findings.diagnostics.push(diagnostic.in_item(name));
             }
         }
+    }
+    for item in &mut findings.items {
+        item.verdict = faulty.get(&*item.name).map_or(item.verdict, |&it| it.max(item.verdict));
     }
 }
 
