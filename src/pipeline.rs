@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use anf::Program;
-use diagnostics::{Code, Diagnostic, FileReport, Findings, Sources, Verdict};
+use diagnostics::{Code, Diagnostic, FileId, FileReport, Findings, Sources, Verdict};
 use parser::Language;
 use verify::Suggestion;
 
@@ -72,13 +72,21 @@ pub fn check(Input { path, fault }: &Input, options: &Options) -> FileReport {
     };
     let mut report = FileReport { path: files::name(path), ..FileReport::default() };
     report.findings = match report.sources.load(path) {
-        Ok(file) => in_time((&report.sources, &file), options, move |sources, &file, options| {
-            check(sources, file, options)
-        })
-        .unwrap_or_else(Findings::from),
+        Ok(file) => check_text(check, &report.sources, file, options),
         Err(fault) => vec![*fault].into(),
     };
     report
+}
+
+/// Holds the `check` of one of the [`languages`] to the time limit.
+pub fn check_text(
+    check: fn(&Sources, FileId, &Options) -> Findings,
+    sources: &Sources,
+    file: FileId,
+    options: &Options,
+) -> Findings {
+    in_time((sources, &file), options, move |sources, &file, options| check(sources, file, options))
+        .unwrap_or_else(Findings::from)
 }
 
 /// Checks each of `inputs` when its report is asked for.

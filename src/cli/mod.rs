@@ -10,6 +10,7 @@ mod interrupt;
 mod make;
 mod progress;
 mod run;
+mod serve;
 mod terminal;
 mod watch;
 
@@ -43,7 +44,7 @@ pub fn main() -> ExitCode {
             Command::Run(args) => run::run(args, &style),
             Command::Infer(args) => infer::infer(args, &style),
             Command::Erase(args) => make::erase(args, &style),
-            Command::Lsp(args) => Ok(lsp::serve(args.proof.options().settings)),
+            Command::Lsp(args) => Ok(serve::serve(args)),
             Command::Certify(args) => make::certify(args, &style),
             Command::Lower(args) => make::lower(args, &style),
         });

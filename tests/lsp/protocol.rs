@@ -145,3 +145,19 @@ fn a_waiting_request_can_be_cancelled_and_shutdown_ends_the_proof() {
     editor.notify("exit", Json::Null);
     assert_eq!(editor.wait(), Some(0));
 }
+
+#[test]
+fn the_time_limit_holds_where_the_solver_does_not_listen() {
+    let slices = "[1..]".repeat(4000);
+    let mut editor = Editor::with(&["--timeout", "3"], capabilities());
+    editor.open("a.anf", &format!("lemma l(a: res[]) ensures bagof(a{slices}) <= bagof(a);"));
+    assert_eq!(editor.status("a.anf")["status"], "unknown");
+    let message = editor.shown("a.anf")[0]["message"].to_string();
+    assert!(message.contains("raise `--timeout`"), "{message}");
+
+    editor.open("a.anf", "fn f() {}");
+    assert_eq!(editor.status("a.anf")["status"], "verified");
+    editor.request("shutdown", Json::Null);
+    editor.notify("exit", Json::Null);
+    assert_eq!(editor.wait(), Some(0));
+}

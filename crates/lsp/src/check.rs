@@ -9,7 +9,7 @@ use smt::Stop;
 use verify::{Settings, Suggestion};
 
 use crate::client::Progress;
-use crate::program::Program;
+use crate::program::{Checker, Program};
 use crate::workers::{Job, Product, Workers};
 
 /// After this long the user is told that a proof is running, and nothing else waits for it.
@@ -81,7 +81,13 @@ impl Check {
     }
 
     /// Starts the jobs whose turn it is.
-    pub fn start(&mut self, uri: &Uri, settings: &Settings, workers: &mut Workers) {
+    pub fn start(
+        &mut self,
+        uri: &Uri,
+        settings: &Settings,
+        checker: Checker,
+        workers: &mut Workers,
+    ) {
         let Some(program) = &self.program else { return };
         // Editors ask for code actions after every edit, which must not hold up its diagnostics.
         let is_early = |job| job == Job::Infer && matches!(self.proof, Proof::Young);
@@ -89,9 +95,14 @@ impl Check {
         for job in self.queued.extract_if(.., is_ready).collect::<Vec<_>>() {
             let (program, sources) = (program.clone(), self.sources.clone());
             let settings = Settings { stop: self.stop, ..settings.clone() };
-            workers.start(uri, self.serial, job, move || match job {
-                Job::Prove => Product::Findings(program.verify(&sources, &settings)),
-                Job::Infer => Product::Suggestions(program.suggest(&sources, &settings)),
+            workers.start(uri, self.serial, job, move || match (job, &*program) {
+                (Job::Infer, Program::Anf(program)) => {
+                    Product::Suggestions((checker.suggest)(program, &sources, settings))
+                }
+                (Job::Infer, Program::Shape | Program::Shy) => Product::Suggestions(Vec::new()),
+                (Job::Prove, _) => {
+                    Product::Findings((checker.verify)(&program, &sources, settings))
+                }
             });
         }
     }

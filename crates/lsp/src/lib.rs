@@ -26,14 +26,15 @@ mod workspace;
 use std::sync::mpsc;
 use std::{io, thread};
 
+pub use program::{Checker, Program};
 use server::{Event, Server};
 
 /// Serves one editor over standard input and output, and gives the exit code.
 ///
 /// The front ends run on the calling thread, which needs the large stack that they ask for.
-pub fn serve(settings: verify::Settings) -> u8 {
+pub fn serve(settings: verify::Settings, checker: Checker) -> u8 {
     let (sender, events) = mpsc::channel();
-    let server = Server::new(settings, sender.clone());
+    let server = Server::new(settings, checker, sender.clone());
     thread::spawn(move || {
         let mut input = io::stdin().lock();
         let messages = std::iter::from_fn(|| wire::read(&mut input)).map(Event::Received);

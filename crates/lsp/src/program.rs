@@ -1,49 +1,34 @@
-//! What `resverify check` does with each language, in two halves: the quick and the slow.
+//! A check in two halves. The quick one runs the front end; the slow one is the command line's own.
 
 use diagnostics::{Diagnostic, FileId, Findings, Sources};
 use parser::Language;
 use verify::{Settings, Suggestion};
 
+/// The first file of some sources, in which the front end has found no error.
 pub enum Program {
     Anf(Box<anf::Program>),
-    Shape(shapes::Program),
-    /// The model checker starts from the text.
+    /// The checks of the heap languages start from the text.
+    Shape,
     Shy,
 }
 
+/// The slow half. Each function must return soon after the time limit, whatever a solver does.
+#[derive(Clone, Copy)]
+pub struct Checker {
+    pub verify: fn(&Program, &Sources, Settings) -> Findings,
+    pub suggest: fn(&anf::Program, &Sources, Settings) -> Vec<Suggestion>,
+}
+
 impl Program {
-    pub fn compile(
+    pub(crate) fn compile(
         language: Language,
         sources: &mut Sources,
         file: FileId,
     ) -> Result<Self, Vec<Diagnostic>> {
         match language {
             Language::Anf => anf::compile(sources, file).map(|it| Self::Anf(it.into())),
-            Language::Shape => shapes::compile(sources, file).map(Self::Shape),
+            Language::Shape => shapes::compile(sources, file).map(|_| Self::Shape),
             Language::Shy => parser::shy::parse(sources[file].text(), file).map(|_| Self::Shy),
-        }
-    }
-
-    pub fn verify(&self, sources: &Sources, settings: &Settings) -> Findings {
-        match self {
-            Self::Anf(program) => verify::verify(program, sources, settings),
-            Self::Shape(program) => {
-                let (backend, dump) = (settings.backend.clone(), settings.dump_smt.clone());
-                let settings = shapes::Settings { backend, budget: settings.budget(), dump };
-                shapes::verify(program, sources, &settings)
-            }
-            Self::Shy => {
-                let is_stopped = || settings.stop.is_stopped();
-                let settings = shylock::Settings { timeout: settings.timeout, ..<_>::default() };
-                shylock::check(sources, FileId::default(), &settings, &|_| {}, &is_stopped).findings
-            }
-        }
-    }
-
-    pub fn suggest(&self, sources: &Sources, settings: &Settings) -> Vec<Suggestion> {
-        match self {
-            Self::Anf(program) => verify::suggest(program, sources, settings).unwrap_or_default(),
-            Self::Shape(_) | Self::Shy => Vec::new(),
         }
     }
 }

@@ -12,6 +12,7 @@ use serde_json::{Value as Json, from_value};
 use verify::Settings;
 
 use crate::client::{self, Client, Refusal};
+use crate::program::Checker;
 use crate::requests::{self, Answer};
 use crate::wire::Malformed;
 use crate::workers::{Finished, Workers, guarded};
@@ -48,8 +49,8 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(settings: Settings, events: Sender<Event>) -> Self {
-        let workspace = Workspace::new(settings, Workers::new(events));
+    pub fn new(settings: Settings, checker: Checker, events: Sender<Event>) -> Self {
+        let workspace = Workspace::new(settings, checker, Workers::new(events));
         Self { phase: Phase::Starting, workspace, inbox: VecDeque::new(), waiting: Vec::new() }
     }
 

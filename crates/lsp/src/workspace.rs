@@ -13,6 +13,7 @@ use verify::Settings;
 use crate::check::{Check, Proof};
 use crate::client::{self, Client};
 use crate::document::{Document, identity};
+use crate::program::Checker;
 use crate::view::View;
 use crate::workers::{Finished, Job, Product, Workers, guarded};
 use crate::{report, uri};
@@ -20,6 +21,7 @@ use crate::{report, uri};
 pub struct Workspace {
     pub client: Client,
     settings: Settings,
+    checker: Checker,
     /// The one edited last comes last. Before `workers`, so that they are stopped before they are
     /// waited for.
     documents: Vec<Document>,
@@ -28,8 +30,9 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(settings: Settings, workers: Workers) -> Self {
-        Self { client: Client::default(), settings, documents: Vec::new(), workers, serial: 0 }
+    pub fn new(settings: Settings, checker: Checker, workers: Workers) -> Self {
+        let (client, documents) = Default::default();
+        Self { client, settings, checker, documents, workers, serial: 0 }
     }
 
     pub fn get(&self, uri: &Uri) -> Option<&Document> {
@@ -137,7 +140,9 @@ impl Workspace {
 
     pub fn start_workers(&mut self) {
         for Document { uri, settings, check, .. } in &mut self.documents {
-            check.iter_mut().for_each(|check| check.start(uri, settings, &mut self.workers));
+            if let Some(check) = check {
+                check.start(uri, settings, self.checker, &mut self.workers);
+            }
         }
     }
 
