@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use diagnostics::{Code, Diagnostic, FileReport, Severity, render, write_atomically};
+use diagnostics::{Code, Diagnostic, FileReport, Severity, render};
 
 use crate::files;
 use crate::pipeline::Made;
@@ -45,6 +45,5 @@ fn write(path: &Path, module: &str) -> Result<(), Box<Diagnostic>> {
         )
     })?;
     let output = Path::new(&folder).join(path.file_name().unwrap_or_default()).with_extension("rs");
-    write_atomically(&output, module)
-        .map_err(|error| Diagnostic::io("write", &files::name(&output), &error).into())
+    files::write(&output, module)
 }

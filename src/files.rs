@@ -1,4 +1,4 @@
-//! From the paths that a user names to the files that they mean, and their languages.
+//! The files that a user names: which they are, their languages, and reading and writing them.
 
 use std::collections::HashSet;
 use std::io::Read;
@@ -32,6 +32,18 @@ pub fn bytes(name: &str, opened: io::Result<impl Read>) -> Result<Vec<u8>, Box<D
     let mut bytes = Vec::new();
     let read = opened.and_then(|reader| reader.take(TOO_MUCH).read_to_end(&mut bytes));
     read.map(|_| bytes).map_err(|error| Diagnostic::io("read", name, &error).into())
+}
+
+/// Replaces the file in one step.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Box<Diagnostic>> {
+    diagnostics::write_atomically(path, bytes)
+        .map_err(|error| Diagnostic::io("write", &name(path), &error).into())
+}
+
+/// Why a file that was edited after it was read is not rewritten.
+pub fn changed_meanwhile(name: &str) -> Box<Diagnostic> {
+    let fault = Diagnostic::unplaced(Code::Io, format!("`{name}` has changed meanwhile"));
+    fault.hint("run the command again").into()
 }
 
 /// A pipe or a device cannot be rewritten, and to read it again could block.

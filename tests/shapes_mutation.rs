@@ -39,7 +39,7 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
     parts.concat()
 }
 
-/// None if `text` is no program; else whether it verifies, and whether it traps.
+/// None if `text` is no program; else whether it both verifies and traps, and whether it traps.
 fn judge(text: &str) -> Option<(bool, bool)> {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("mutant.shape", text));

@@ -86,11 +86,9 @@ fn rewrite(path: &Path, saved: &[u8], formatted: &str) -> Result<(), Box<Diagnos
     }
     files::expect_plain(path)?;
     if files::bytes(&name, fs::File::open(path))? != saved {
-        let fault = Diagnostic::unplaced(Code::Io, format!("`{name}` has changed meanwhile"));
-        return Err(fault.hint("run the command again").into());
+        return Err(files::changed_meanwhile(&name));
     }
-    diagnostics::write_atomically(path, bytes)
-        .map_err(|error| Diagnostic::io("write", &name, &error).into())
+    files::write(path, bytes)
 }
 
 impl Outcome {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
-use diagnostics::{Code, Diagnostic, FileId, Source, Sources, Verdict, printable, render};
+use diagnostics::{Code, Diagnostic, Source, Sources, Verdict, printable, render};
 use serde_json::{Value as Json, json};
 use verify::Suggestion;
 
@@ -115,7 +115,7 @@ fn write(
     if edits.is_empty() {
         return Ok(false);
     }
-    let file = edited.load(path).map_err(|_| changed(&sources[FileId::default()]))?;
+    let file = edited.load(path).map_err(|_| files::changed_meanwhile(&files::name(path)))?;
     (options.settings.dump_smt, options.settings.dump_proofs) = (None, None);
     let findings = anf::compile(&mut edited, file)
         .map(|program| pipeline::verify(&program, &edited, &options.since(start)));
@@ -147,7 +147,7 @@ fn unchanged(path: &Path, source: &Source) -> Result<Vec<u8>, Box<Diagnostic>> {
     files::expect_plain(path)?;
     let bytes = std::fs::read(path).map_err(|error| Diagnostic::io("read", name, &error))?;
     if decoded(source, &bytes)? != source.text() {
-        return Err(changed(source));
+        return Err(files::changed_meanwhile(&source.path));
     }
     Ok(bytes)
 }
@@ -155,11 +155,7 @@ fn unchanged(path: &Path, source: &Source) -> Result<Vec<u8>, Box<Diagnostic>> {
 /// The text of `bytes`, which are a later state of `source`.
 fn decoded(source: &Source, bytes: &[u8]) -> Result<String, Box<Diagnostic>> {
     let mut sources = Sources::default();
-    let file = sources.read(&source.path, bytes).map_err(|_| changed(source))?;
+    let file =
+        sources.read(&source.path, bytes).map_err(|_| files::changed_meanwhile(&source.path))?;
     Ok(sources[file].text().into())
-}
-
-fn changed(source: &Source) -> Box<Diagnostic> {
-    let message = format!("`{}` has changed meanwhile", source.path);
-    Diagnostic::unplaced(Code::Io, message).hint("run the command again").into()
 }

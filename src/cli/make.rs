@@ -87,9 +87,8 @@ fn deliver(
             Stream::Out.print(&text)?;
         }
         (Some(text), Some(path)) => {
-            if let Err(error) = diagnostics::write_atomically(path, text) {
-                let fault = Diagnostic::io("write", &files::name(path), &error);
-                report.findings.diagnostics.push(fault);
+            if let Err(fault) = files::write(path, text) {
+                report.findings.diagnostics.push(*fault);
             }
             style.print_aside(&report)?;
         }

@@ -11,6 +11,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::args::Style;
+use super::terminal::is_dumb;
 use crate::files;
 
 const DELAY: Duration = Duration::from_millis(700);
@@ -38,8 +39,7 @@ pub struct Bar {
 
 impl Bar {
     pub fn start(files: usize, style: &Style) -> Self {
-        let is_dumb = std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-        if !io::stderr().is_terminal() || is_dumb || style.verbose > 0 {
+        if !io::stderr().is_terminal() || is_dumb() || style.verbose > 0 {
             return Self { files, ticker: None };
         }
         let look = ProgressStyle::with_template("{elapsed:>4} [{bar:20}] {wide_msg}");

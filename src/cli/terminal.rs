@@ -66,6 +66,11 @@ impl Stream {
     }
 }
 
+/// Whether the terminal knows no escape sequences.
+pub fn is_dumb() -> bool {
+    env::var_os("TERM").is_some_and(|terminal| terminal == "dumb")
+}
+
 impl Style {
     pub fn has_color(&self, stream: Stream) -> bool {
         match self.color {
@@ -74,7 +79,7 @@ impl Style {
             ColorChoice::Auto => {
                 stream.is_terminal()
                     && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-                    && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+                    && !is_dumb()
             }
         }
     }

@@ -44,6 +44,5 @@ fn draw(path: &Path, source: &Source, findings: &Findings) -> Option<Diagnostic>
     }
     let mut page = PAGE.lock().unwrap_or_else(PoisonError::into_inner);
     page.add(source, findings);
-    let written = diagnostics::write_atomically(path, page.html());
-    written.err().map(|error| Diagnostic::io("write", &files::name(path), &error))
+    files::write(path, page.html()).err().map(|fault| *fault)
 }

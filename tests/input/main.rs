@@ -1,6 +1,5 @@
 //! Users' files: several of them, as people save them, and at the limits.
 
-#[allow(dead_code)]
 #[path = "../cli_support/mod.rs"]
 mod cli_support;
 mod imports;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use diagnostics::typography::{Notation, plain};
-use diagnostics::{Code, Diagnostic, FileReport, printable, write_atomically};
+use diagnostics::{Code, Diagnostic, FileReport, printable};
 use serde_json::Value as Json;
 use shapes::{Argument, Picture};
 
@@ -52,13 +52,8 @@ fn execute(
     let _span = tracing::info_span!("run").entered();
     let (ending, picture) = run.execute(print).map_err(alone)?;
     if let Some((path, medium)) = drawing {
-        write_atomically(path, medium(&picture)).map_err(|error| {
-            let message = format!("cannot write `{}`: {error}", path.display());
-            vec![
-                Diagnostic::unplaced(Code::Io, message)
-                    .hint("give `--draw` a file that can be written"),
-            ]
-        })?;
+        files::write(path, medium(&picture))
+            .map_err(|fault| vec![fault.hint("give `--draw` a file that can be written")])?;
     }
     Ok(ending)
 }
