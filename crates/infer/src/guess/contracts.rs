@@ -4,6 +4,7 @@ use anf::Function;
 use logic::{Linear, Op, OrderedMap, Sort, Term, Var};
 
 use super::cases::{Case, replace, solutions};
+use super::conjuncts;
 use super::form::{self, ANY_SIGN, Sign, envelope, form, is_zero, measures, minus};
 use super::progress::{Clock, Quantity, combinations};
 use super::templates::{comparisons, limits, ranges, relations};
@@ -28,7 +29,7 @@ impl Summary {
         let ensures: Vec<_> = function.ensures.iter().map(|clause| clause.formula).collect();
         Self {
             results: function.results.iter().map(|&result| solutions(result, &ensures)).collect(),
-            needs: function.requires.iter().flat_map(|clause| clause.formula.conjuncts()).collect(),
+            needs: conjuncts(&function.requires),
             ..Self::default()
         }
     }
@@ -57,6 +58,11 @@ struct Guesser<'a> {
 impl Guesser<'_> {
     fn is_closed(&self, term: Term) -> bool {
         term.vars().all(|var| self.function.params.contains(&var))
+    }
+
+    fn can_ensure(&self, claim: Term) -> bool {
+        let Function { params, results, .. } = self.function;
+        claim.vars().all(|var| params.contains(&var) || results.contains(&var))
     }
 
     fn is_closed_form(&self, sum: &Linear) -> bool {
@@ -103,9 +109,7 @@ impl Guesser<'_> {
                 .zip(values)
                 .map(|(&result, &value)| Term::from(result).equals(value));
             let exact = exact.flat_map(|equation| [equation, guard.implies(equation)]);
-            summary.ensures.extend(exact.filter(|claim| {
-                claim.vars().all(|var| results.contains(&var) || self.is_closed(var.into()))
-            }));
+            summary.ensures.extend(exact.filter(|&claim| self.can_ensure(claim)));
         }
         let cases = self
             .body
@@ -200,12 +204,8 @@ impl Guesser<'_> {
     fn exceeds_base(&self, quantity: &Quantity, total: &Linear, summary: &mut Summary) {
         let zero = minus(quantity.value.clone(), total);
         let results = &self.function.results;
-        let is_ours = |claim: &Term| {
-            claim.vars().all(|var| results.contains(&var) || self.is_closed(var.into()))
-        };
-        summary
-            .ensures
-            .extend(relations(&zero, quantity.sort, ANY_SIGN).into_iter().filter(is_ours));
+        let claims = relations(&zero, quantity.sort, ANY_SIGN).into_iter();
+        summary.ensures.extend(claims.filter(|&claim| self.can_ensure(claim)));
         for (at, &result) in results.iter().enumerate() {
             let value = minus(form(result.into()), &zero);
             if result.sort == quantity.sort && self.is_closed_form(&value) {

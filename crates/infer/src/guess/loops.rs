@@ -73,8 +73,7 @@ impl Turns<'_> {
         if quantity.value == lead.value {
             laws.invariants.extend(self.by_cases(quantity, &change, clocks));
             laws.invariants.extend(self.by_cursors(quantity, &change, clocks));
-        }
-        if quantity.value != lead.value {
+        } else {
             laws.invariants.extend(relations(&quantity.value, sort, ANY_SIGN));
         }
         for (step, signs) in self.steps(quantity) {
@@ -110,7 +109,7 @@ impl Turns<'_> {
     fn by_cases(&self, quantity: &Quantity, change: &Linear, clocks: &[Clock]) -> Vec<Term> {
         const MOST_TURNS: i64 = 8;
         let (sort, mut claims) = (quantity.sort, Vec::new());
-        let after = |turns: i64, step: &Linear, signs| {
+        let after = |turns: i64, step: &Linear, signs: &[Sign]| {
             form::claims(&change.clone().plus(-turns, step), sort, signs)
         };
         let [least, most] = envelope(&quantity.steps);
@@ -120,9 +119,9 @@ impl Turns<'_> {
         {
             let unmoved = Term::from(flag).equals(init);
             claims.extend(
-                after(0, &least, &ANY_SIGN[..1]).into_iter().map(|claim| unmoved.implies(claim)),
+                after(0, &least, &[Sign::Zero]).into_iter().map(|claim| unmoved.implies(claim)),
             );
-            for (step, signs) in [(&least, &ANY_SIGN[1..2]), (&most, &ANY_SIGN[2..])] {
+            for (step, signs) in [(&least, &[Sign::AtLeastZero]), (&most, &[Sign::AtMostZero])] {
                 claims.extend(after(1, step, signs).into_iter().filter(|_| is_fixed(step)));
             }
         }
@@ -137,7 +136,7 @@ impl Turns<'_> {
                 for now in start.min(end)..=start.max(end) {
                     let at = Term::from(clock.var).equals(Term::int(now));
                     claims.extend(
-                        after((now - start).abs(), &least, &ANY_SIGN[..2])
+                        after((now - start).abs(), &least, &[Sign::Zero, Sign::AtLeastZero])
                             .into_iter()
                             .map(|claim| at.implies(claim)),
                     );
@@ -178,14 +177,16 @@ impl Turns<'_> {
         if least == most && self.evened(least.clone(), sort) == [least.clone()] {
             return vec![(least, ANY_SIGN)];
         }
-        let bound = |step, sign| self.evened(step, sort).into_iter().map(move |even| (even, sign));
-        let bounds = bound(least, &ANY_SIGN[1..2]).chain(bound(most, &ANY_SIGN[2..]));
+        let bound = |step, signs: &'static [Sign]| {
+            self.evened(step, sort).into_iter().map(move |even| (even, signs))
+        };
+        let bounds = bound(least, &[Sign::AtLeastZero]).chain(bound(most, &[Sign::AtMostZero]));
         // A branch may never be taken, and a cursor may move in only one.
         let single = quantity
             .steps
             .iter()
             .filter(|step| self.evened((*step).clone(), sort) == [(*step).clone()]);
-        single.take(4).map(|step| (step.clone(), &ANY_SIGN[..1])).chain(bounds).collect()
+        single.take(4).map(|step| (step.clone(), &[Sign::Zero][..])).chain(bounds).collect()
     }
 
     /// `step` itself, or if some amount in it varies, `step` with each rate for that amount.
@@ -211,14 +212,14 @@ impl Turns<'_> {
     }
 
     fn of_clock(&self, clock: &Clock) -> Vec<Term> {
+        if clock.var.sort != Sort::Int {
+            return Vec::new();
+        }
         let (now, start) = (Term::from(clock.var), self.at_entry(clock.var.into()));
         let unmoved =
             self.params.iter().zip(self.inits).filter(|(param, _)| param.sort == Sort::Bag);
         let unmoved =
             unmoved.map(|(&param, &init)| now.equals(start).implies(init.equals(param.into())));
-        if clock.var.sort != Sort::Int {
-            return Vec::new();
-        }
         let mut claims: Vec<_> = unmoved.collect();
         let rises = clock.step > BigInt::ZERO;
         let slack: BigInt = &clock.step - if rises { 1 } else { -1 };

@@ -90,9 +90,7 @@ fn has_gaps_within(function: &Function) -> bool {
 
 /// What a caller requires or has tested of its arguments may be what the callee needs.
 fn hand_down(program: &Program, calls: &CallGraph, bodies: &[Body], summaries: &mut [Summary]) {
-    let written = |function: &Function| {
-        function.requires.iter().flat_map(|c| c.formula.conjuncts()).collect()
-    };
+    let written = |function: &Function| conjuncts(&function.requires).into_iter().collect();
     let mut facts: Vec<OrderedSet<Term>> = program.functions.iter().map(written).collect();
     for caller in calls.cycles().iter().rev().flatten() {
         for call in bodies[caller.0]
@@ -156,6 +154,10 @@ fn annotate_body(function: &mut Function, mut body: Body) {
             statements.extend(clauses(bounds.unwrap_or_default(), span).map(assertion));
         }
     });
+}
+
+fn conjuncts(clauses: &[Clause]) -> Vec<Term> {
+    clauses.iter().flat_map(|clause| clause.formula.conjuncts()).collect()
 }
 
 fn clauses(formulas: Vec<Term>, span: Span) -> impl Iterator<Item = Clause> {

@@ -210,8 +210,7 @@ impl Clock {
 
     /// The multiset of the array elements that `element` runs through.
     fn elements(&self, element: Term, from: Term, to: Term, fixed: Fixed) -> Option<Linear> {
-        let read = if *element.op() == Op::FromStr { element.args()[0] } else { element };
-        let (Op::Read, &[array, index]) = (read.op(), read.args()) else { return None };
+        let (array, index) = read_from(element)?;
         if array.as_var() == Some(self.var) {
             return Some(minus(form(bag_of(from)), &form(bag_of(to))));
         }
@@ -231,13 +230,18 @@ impl Clock {
     }
 }
 
+/// The array and the index that a resource, or its name, is read from.
+fn read_from(element: Term) -> Option<(Term, Term)> {
+    let read = if *element.op() == Op::FromStr { element.args()[0] } else { element };
+    (*read.op() == Op::Read).then(|| (read.args()[0], read.args()[1]))
+}
+
 /// Whether a turn that spends the element `unit` spends the one before it too. The two then lie
 /// in one slice.
 fn follows_another(unit: Term, step: &Linear) -> bool {
     let cell = |unit: Term| {
         let element = *unit.args().first().filter(|_| *unit.op() == Op::Single)?;
-        let read = if *element.op() == Op::FromStr { element.args()[0] } else { element };
-        (*read.op() == Op::Read).then(|| (read.args()[0], form(read.args()[1])))
+        read_from(element).map(|(array, index)| (array, form(index)))
     };
     let before = cell(unit).map(|(array, index)| (array, minus(index, &constant(1))));
     before.is_some() && step.parts().any(|(other, _)| cell(other) == before)

@@ -36,13 +36,9 @@ pub(crate) fn weakenings(claim: Term) -> Vec<Term> {
     };
     let mut weaker = relations(&form::minus(form::form(b), &form::form(a)), a.sort(), signs);
     // Without the cancelling that forms do, which an implication's guard may depend on.
-    weaker.extend(
-        signs
-            .get(1)
-            .map(|_| [a.at_most(b), b.at_most(a)].map(|part| guard.implies(part)))
-            .into_iter()
-            .flatten(),
-    );
+    if *relation.op() == Op::Eq {
+        weaker.extend([a.at_most(b), b.at_most(a)].map(|part| guard.implies(part)));
+    }
     weaker.retain(|&each| {
         each != claim && (guard.as_bool().is_some() || each.args().first() == Some(&guard))
     });
@@ -83,16 +79,9 @@ pub(super) fn comparisons(moving: &[Term], others: &[Term]) -> Vec<Term> {
     claims
 }
 
-/// The sides of `tests` that stay the same.
+/// The sides of the comparisons `tests` that stay the same.
 pub(super) fn limits(tests: &[Term], fixed: Fixed) -> Vec<Term> {
-    let is_order = |test: &&Term| matches!(test.op(), Op::Le | Op::Lt | Op::Eq | Op::Include);
-    tests
-        .iter()
-        .filter(is_order)
-        .flat_map(|test| test.args())
-        .copied()
-        .filter(|&side| fixed(side))
-        .collect()
+    tests.iter().flat_map(|test| test.args()).copied().filter(|&side| fixed(side)).collect()
 }
 
 /// That each test among `tests` has gone at most one step past its turning point.
@@ -105,7 +94,7 @@ pub(super) fn ranges(tests: &[Term], allowed: Fixed) -> Vec<Term> {
         .take(MOST_COMPARED)
     {
         let shifted = |n: i32| gap.clone().plus(n, &constant(1));
-        claims.extend(form::claims(&gap, Sort::Int, &ANY_SIGN[1..]));
+        claims.extend(form::claims(&gap, Sort::Int, &[Sign::AtLeastZero, Sign::AtMostZero]));
         claims.extend(form::claims(&shifted(-1), Sort::Int, &[Sign::AtMostZero]));
         claims.extend(form::claims(&shifted(1), Sort::Int, &[Sign::AtLeastZero]));
     }

@@ -6,6 +6,7 @@ use logic::{Op, OrderedSet, Sort, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::cases::{Case, Definitions, extremes, replace};
+use super::conjuncts;
 use super::contracts::Summary;
 use super::form::{self, Sign, form, is_additive, minus, weight};
 use super::loops::Turns;
@@ -289,11 +290,8 @@ impl Walker<'_> {
             fixed: &|term| self.is_older(term, birth),
         };
         let mut laws = turns.laws();
-        let written = |clauses: &[anf::Clause]| {
-            clauses.iter().flat_map(|c| c.formula.conjuncts()).collect::<Vec<_>>()
-        };
         let (requires, ensures) =
-            (written(&self.function.requires), written(&self.function.ensures));
+            (conjuncts(&self.function.requires), conjuncts(&self.function.ensures));
         laws.invariants.extend(turns.borrowed(&requires, &ensures, &self.function.results));
         laws.invariants
             .retain(|&claim| self.is_older(replace(claim, &repeat.params, &inits), birth));

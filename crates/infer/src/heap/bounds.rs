@@ -18,7 +18,7 @@ const MOST_MEASURES: usize = 8;
 /// How often loops and recursion may go round in a run that is to reach a bound.
 const DEPTHS: [usize; 4] = [1, 3, 8, 20];
 
-/// Looks further for the functions among `wanted` whose peak is not settled, and for what they call.
+/// Looks further for the functions whose peak is not settled, and for what they call.
 pub(super) fn complete(annotated: &mut Annotated, prover: &Prover, survey: &Survey) {
     let is_open = |&id: &FunctionId| match survey.reached.get(&id) {
         _ if annotated.program()[id].has_written_bound() => {
@@ -38,7 +38,7 @@ pub(super) fn complete(annotated: &mut Annotated, prover: &Prover, survey: &Surv
         });
         let Some(&first) = cycle.first() else { continue };
         let mut search = Search { annotated, prover, cycle: &cycle };
-        if cycle.iter().any(|id| helpers.contains(id) || survey.is_for_reading) {
+        if cycle.iter().any(|id| helpers.contains(id) || survey.allows_growth) {
             for measure in 0..measures(search.annotated, first).len() {
                 RATES.iter().any(|&rate| search.least(Some((measure, rate)), BigInt::ZERO));
             }
@@ -170,7 +170,7 @@ pub(super) fn is_reached(
     let summarised = |owner: FunctionId, repeat: &Loop| {
         repeat.has_written_invariant() || is_exact(annotated, owner, repeat)
     };
-    DEPTHS.into_iter().any(|depth| {
+    DEPTHS.into_iter().take_while(|_| !prover.budget.is_late()).any(|depth| {
         let conditions = effects::unrolled_up_to_clauses(&probed, id, depth, &summarised);
         can_hold(prover, breach(&conditions, |it| claims(it, id, less))) == Some(true)
     })

@@ -58,12 +58,12 @@ pub struct Leak {
 #[derive(Default)]
 pub struct Survey {
     candidates: BTreeMap<FunctionId, Candidates>,
-    /// For each function that is to get a bound, a count that some run of it reaches.
+    /// For each function that is to get a bound, a count that some run of it reaches, or a leak.
     reached: BTreeMap<FunctionId, Result<BigInt, Leak>>,
     /// Sought only once some entry turns out to have no bound.
     leaks_by_size: OnceLock<BTreeMap<FunctionId, Leak>>,
     /// Whether an entry without a constant bound is to get one that grows with its arguments.
-    is_for_reading: bool,
+    allows_growth: bool,
 }
 
 impl Survey {
@@ -218,7 +218,7 @@ impl Peaks {
 fn explored(
     program: &Program,
     prover: &Prover,
-    stretches: bool,
+    tries_huge: bool,
     is_root: impl Fn(FunctionId) -> bool,
     read: impl FnOnce(&Explorer, &[Code], Vec<(FunctionId, Peaks)>),
 ) {
@@ -227,7 +227,7 @@ fn explored(
     let codes: Vec<_> =
         program.function_ids().map(|id| Code::new(program, &relevance, id)).collect();
     let mut explorer = Explorer::new(program, &calls, &relevance, &codes, prover);
-    explorer.stretches = stretches;
+    explorer.tries_huge = tries_huge;
     let allocates = heap::reaching(program, &calls, |it| heap::uses(it, &[Builtin::Malloc]));
     let mut entries = Vec::new();
     for id in program.function_ids().filter(|&id| is_root(id) && relevance.has(Part::Body(id))) {
@@ -252,7 +252,7 @@ fn explored(
 pub fn bounds(program: &Program, prover: &Prover) -> BTreeMap<FunctionId, Term> {
     let mut open = program.clone();
     open.functions.iter_mut().for_each(|function| function.public |= function.live.is_some());
-    let survey = Survey { is_for_reading: true, ..Survey::new(&open, prover) };
+    let survey = Survey { allows_growth: true, ..Survey::new(&open, prover) };
     let annotated = crate::infer(&open, prover, &survey, crate::Inlining::Usual);
     let bound = |&id: &FunctionId| {
         let mut clauses = annotated.program()[id].heap.iter().map(|clause| clause.formula);

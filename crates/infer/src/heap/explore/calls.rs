@@ -52,7 +52,7 @@ impl Explorer<'_> {
             for (run, values) in &mut variants {
                 let other = match ty {
                     Type::Object { nullable: true, .. } => Some(Term::null()),
-                    _ => (self.stretches && has_size)
+                    _ => (self.tries_huge && has_size)
                         .then(|| run.supply.symbol(Kind::Huge, var.sort)),
                 };
                 let other = other.filter(|_| may_split);
@@ -157,7 +157,6 @@ impl Explorer<'_> {
         let mut whole = State {
             values: values.filter(|(it, _)| self.relevance.has(Part::Value(callee, *it))).collect(),
             cells: outer.cells.iter().copied().filter(|_| sees_cells).collect(),
-
             facts: outer.facts.clone(),
             is_hazy: outer.is_hazy && sees_cells,
             ..State::default()

@@ -66,7 +66,7 @@ pub(super) struct Explorer<'a> {
     returns: VecDeque<(usize, usize, usize)>,
     most_rules: usize,
     /// Whether each input is also tried as a [`Kind::Huge`] one.
-    pub stretches: bool,
+    pub tries_huge: bool,
 }
 
 impl<'a> Explorer<'a> {
@@ -98,7 +98,7 @@ impl<'a> Explorer<'a> {
             todo: VecDeque::new(),
             returns: VecDeque::new(),
             most_rules: 20_000 + 100 * size,
-            stretches: false,
+            tries_huge: false,
         }
     }
 
