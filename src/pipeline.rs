@@ -4,8 +4,9 @@ use std::path::Path;
 use std::time::Instant;
 
 use anf::Program;
-use diagnostics::{Code, Diagnostic, FileReport, Findings, Sources, Verdict};
+use diagnostics::{Code, Diagnostic, FileId, FileReport, Findings, Sources, Verdict};
 use parser::Language;
+use verify::Suggestion;
 
 use crate::files::{self, Input};
 use crate::worker::in_time;
@@ -40,6 +41,14 @@ pub fn verify(program: &Program, sources: &Sources, options: &Options) -> Findin
     .unwrap_or_else(Findings::from)
 }
 
+/// None if the time runs out.
+pub fn suggest(program: &Program, sources: &Sources, options: &Options) -> Option<Vec<Suggestion>> {
+    in_time((program, sources), options, |program, sources, options| {
+        verify::suggest(program, sources, &options.settings)
+    })
+    .ok()?
+}
+
 /// The program, if it is a verified `.anf` program.
 fn verified(path: &Path, options: &Options) -> Made<Program> {
     let Made { mut report, product } = compile(path);
@@ -63,13 +72,21 @@ pub fn check(Input { path, fault }: &Input, options: &Options) -> FileReport {
     };
     let mut report = FileReport { path: files::name(path), ..FileReport::default() };
     report.findings = match report.sources.load(path) {
-        Ok(file) => in_time((&report.sources, &file), options, move |sources, &file, options| {
-            check(sources, file, options)
-        })
-        .unwrap_or_else(Findings::from),
+        Ok(file) => check_text(check, &report.sources, file, options),
         Err(fault) => vec![*fault].into(),
     };
     report
+}
+
+/// Holds the `check` of one of the [`languages`] to the time limit.
+pub fn check_text(
+    check: fn(&Sources, FileId, &Options) -> Findings,
+    sources: &Sources,
+    file: FileId,
+    options: &Options,
+) -> Findings {
+    in_time((sources, &file), options, move |sources, &file, options| check(sources, file, options))
+        .unwrap_or_else(Findings::from)
 }
 
 /// Checks each of `inputs` when its report is asked for.
@@ -116,14 +133,13 @@ fn certified(
     sources: &Sources,
     options: &Options,
 ) -> (Findings, Option<String>) {
-    let (start, mut settings) = (Instant::now(), options.settings.clone());
-    let mut analysis = verify::analyse(program, sources, &settings);
+    let (start, settings) = (Instant::now(), &options.settings);
+    let mut analysis = verify::analyse(program, sources, settings);
     let mut findings = std::mem::take(&mut analysis.findings);
     if findings.verdict() != Verdict::Verified {
         return (findings, None);
     }
-    settings.timeout = settings.timeout.map(|whole| whole.saturating_sub(start.elapsed()));
-    let certificate = certify::certify(program, &analysis, &settings);
+    let certificate = certify::certify(program, &analysis, &settings.since(start));
     let certificate = certificate.map_err(|failures| findings.diagnostics.extend(failures)).ok();
     (findings, certificate)
 }

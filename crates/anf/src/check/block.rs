@@ -1,13 +1,13 @@
 //! The statements of block form. Each check returns whether control can get past the statement.
 
-use diagnostics::{Code, Diagnostic, Span};
+use diagnostics::{Code, Diagnostic, Span, counted};
 use parser::anf::ast::{
     Binder, Block, Expr, ExprKind, Invariants, LoopHead, Name, Statement, StatementKind,
 };
 
 use super::names::repeats;
 use super::types::Ty;
-use super::{Checker, Kind, counted, size};
+use super::{Checker, Kind, size};
 use crate::Type;
 use crate::signature::INT;
 
@@ -124,7 +124,7 @@ impl<'a> Checker<'a, '_> {
         let hint = match variable.kind {
             Kind::Var => {
                 self.assignments.push(at);
-                self.findings.reassigned.insert(variable.span);
+                self.facts.reassigned.insert(variable.span);
                 return variable.ty;
             }
             Kind::Parameter => {
@@ -204,7 +204,7 @@ impl<'a> Checker<'a, '_> {
         inside.dedup();
         let names: Vec<_> = inside.iter().map(|&at| self.scope.name(at)).collect();
         self.grow(ways * (2 + names.iter().copied().map(size::variable).sum::<usize>()), head);
-        self.findings.assigned.insert(head, names);
+        self.facts.assigned.insert(head, names);
         self.assignments.extend(inside);
         goes_on
     }

@@ -26,6 +26,7 @@ use effects::{Annotated, heap};
 use logic::{BigInt, OrderedSet, Sort, Term};
 use prover::Prover;
 
+use crate::inductive::is_guess;
 use crate::transparent::Helpers;
 use clauses::{Candidates, Writer};
 use code::Code;
@@ -57,12 +58,12 @@ pub struct Leak {
 #[derive(Default)]
 pub struct Survey {
     candidates: BTreeMap<FunctionId, Candidates>,
-    /// For each function that is to get a bound, a count that some run of it reaches.
+    /// For each function that is to get a bound, a count that some run of it reaches, or a leak.
     reached: BTreeMap<FunctionId, Result<BigInt, Leak>>,
     /// Sought only once some entry turns out to have no bound.
     leaks_by_size: OnceLock<BTreeMap<FunctionId, Leak>>,
     /// Whether an entry without a constant bound is to get one that grows with its arguments.
-    is_for_reading: bool,
+    allows_growth: bool,
 }
 
 impl Survey {
@@ -89,7 +90,8 @@ impl Survey {
                 .iter()
                 .for_each(|it| contexts.entry(it.function).or_default().push(it));
             for detail in [Detail::Full, Detail::Plain] {
-                let writer = Writer { program, highest: &highest, lowest: &lowest, detail };
+                let writer =
+                    Writer { program, highest: &highest, lowest: &lowest, real: &real, detail };
                 for (&id, contexts) in contexts.iter().filter(|(id, _)| uses_cells[id.0]) {
                     writer.add(
                         survey.candidates.entry(id).or_default(),
@@ -141,7 +143,8 @@ impl Survey {
             || bounds::is_reached(annotated, prover, entry, bound)
     }
 
-    /// Adds the candidates about cells to `guessed`, which is `program` with all others.
+    /// Adds the candidates about cells to `guessed`, which is `program` with all others, and drops
+    /// those that the search has refuted.
     pub(crate) fn propose(
         &self,
         guessed: &mut Program,
@@ -173,6 +176,14 @@ impl Survey {
                     }
                 }
             });
+        }
+        // Random runs do not get to the end of a deep call, and there a false `ensures` would
+        // hide those of all its callers from the solver, until it is dropped.
+        for (id, found) in &self.candidates {
+            let Some(net) = found.net.clone().map(Term::int) else { continue };
+            let Function { live, ensures, .. } = &mut guessed.functions[id.0];
+            let at_return = |it: Term| it.substitute(|var| (Some(var) == *live).then_some(net));
+            ensures.retain(|it| !is_guess(it) || at_return(it.formula).as_bool() != Some(false));
         }
     }
 
@@ -207,7 +218,7 @@ impl Peaks {
 fn explored(
     program: &Program,
     prover: &Prover,
-    stretches: bool,
+    tries_huge: bool,
     is_root: impl Fn(FunctionId) -> bool,
     read: impl FnOnce(&Explorer, &[Code], Vec<(FunctionId, Peaks)>),
 ) {
@@ -216,7 +227,7 @@ fn explored(
     let codes: Vec<_> =
         program.function_ids().map(|id| Code::new(program, &relevance, id)).collect();
     let mut explorer = Explorer::new(program, &calls, &relevance, &codes, prover);
-    explorer.stretches = stretches;
+    explorer.tries_huge = tries_huge;
     let allocates = heap::reaching(program, &calls, |it| heap::uses(it, &[Builtin::Malloc]));
     let mut entries = Vec::new();
     for id in program.function_ids().filter(|&id| is_root(id) && relevance.has(Part::Body(id))) {
@@ -241,7 +252,7 @@ fn explored(
 pub fn bounds(program: &Program, prover: &Prover) -> BTreeMap<FunctionId, Term> {
     let mut open = program.clone();
     open.functions.iter_mut().for_each(|function| function.public |= function.live.is_some());
-    let survey = Survey { is_for_reading: true, ..Survey::new(&open, prover) };
+    let survey = Survey { allows_growth: true, ..Survey::new(&open, prover) };
     let annotated = crate::infer(&open, prover, &survey, crate::Inlining::Usual);
     let bound = |&id: &FunctionId| {
         let mut clauses = annotated.program()[id].heap.iter().map(|clause| clause.formula);
