@@ -219,7 +219,7 @@ fn a_function_that_fails_anyway_gets_few_questions() {
             false
         }
 
-        fn fails_anyway(&mut self, _: FunctionId) -> bool {
+        fn is_lost(&mut self, _: FunctionId) -> bool {
             self.has_failed
         }
     }

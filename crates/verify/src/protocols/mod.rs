@@ -10,7 +10,7 @@ use anf::FunctionId;
 use diagnostics::{Code, Diagnostic, Findings, Span, Verdict};
 use effects::protocols::{self, Care, Oracle, Route, Table, Trouble, Violation};
 use effects::{Conditions, Source};
-use logic::{Reference, Term, Value};
+use logic::{OrderedMap, Reference, Term, Value};
 use prover::{Decision, Effort, Model, Search, Session};
 
 pub(crate) use self::advice::emits_clauses;
@@ -109,6 +109,10 @@ struct Advisers<'a, 'p> {
     task: &'a Task<'p>,
     /// The items that have failed before any protocol was looked at.
     failed: BTreeSet<String>,
+    /// The roots with a way to a fault that no fact about values rules out.
+    unprovable: BTreeSet<FunctionId>,
+    /// Whether each formula is impossible. Most are asked about again at the next precision.
+    answers: OrderedMap<(Term, Care), bool>,
     /// By the root and the place of the fault.
     evidence: BTreeMap<(FunctionId, Code, Span), Evidence>,
     /// What random runs found, for each root that has had them.
@@ -121,21 +125,24 @@ impl Oracle for Advisers<'_, '_> {
         let question = prover.entailment([formula], Term::bool(false));
         // Plain arithmetic is settled by the first query.
         let needs_axioms = |part: &Term| part.is_opaque() && !part.args().is_empty();
-        if care == Care::Thorough
-            && Term::subterms(question.hypotheses.clone()).iter().any(needs_axioms)
-        {
-            return matches!(prover.decide(&question), Decision::Proved);
-        }
-        let is_possible = Session::new(prover).and_then(|mut session| {
-            question.hypotheses.into_iter().try_for_each(|fact| session.assume(fact))?;
-            session.is_possible(&[])
-        });
-        matches!(is_possible, Ok(false))
+        let is_plain = || !Term::subterms(question.hypotheses.clone()).iter().any(needs_axioms);
+        let care = if care == Care::Thorough && is_plain() { Care::Glance } else { care };
+        *self.answers.entry((formula, care)).or_insert_with(|| match care {
+            Care::Thorough => matches!(prover.decide(&question), Decision::Proved),
+            Care::Glance => {
+                let is_possible = Session::new(prover).and_then(|mut session| {
+                    question.hypotheses.into_iter().try_for_each(|fact| session.assume(fact))?;
+                    session.is_possible(&[])
+                });
+                matches!(is_possible, Ok(false))
+            }
+        })
     }
 
-    fn fails_anyway(&mut self, root: FunctionId) -> bool {
+    fn is_lost(&mut self, root: FunctionId) -> bool {
         let runs = || witness::of_chance(self.task, root, &CODES);
         self.failed.contains(self.task.program[root].item())
+            || self.unprovable.contains(&root)
             || self.by_chance.entry(root).or_insert_with(runs).is_some()
     }
 
@@ -152,6 +159,7 @@ impl Oracle for Advisers<'_, '_> {
             (Evidence::Model(_), Some(route)) => !route.rests_on_memory,
             _ => false,
         };
+        self.unprovable.extend(matches!(evidence, Evidence::Model(_)).then_some(root));
         self.evidence.insert((root, violation.fault.code(), violation.fault.span), evidence);
         is_real
     }
@@ -197,7 +205,8 @@ fn with_objects(task: &Task, route: &Route, mut model: Model) -> Model {
 
 impl<'a, 'p> Advisers<'a, 'p> {
     fn new(task: &'a Task<'p>, failed: BTreeSet<String>) -> Self {
-        Self { task, failed, evidence: BTreeMap::new(), by_chance: BTreeMap::new() }
+        let (unprovable, answers, evidence, by_chance) = Default::default();
+        Self { task, failed, unprovable, answers, evidence, by_chance }
     }
 
     /// At least one diagnostic. Beside a real fault, doubts are noise.

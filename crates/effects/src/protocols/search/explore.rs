@@ -42,6 +42,7 @@ pub struct Explored<'a> {
     pub is_exhausted: bool,
     /// Whether some row knows less than it might have.
     pub has_widened: bool,
+    pub has_dropped_multisets: bool,
 }
 
 /// Runs of the draft `caller` that wait for the draft `callee`.
@@ -85,7 +86,7 @@ impl<'a, 'p> Explorer<'a, 'p> {
                 self.follow(draft, row);
             }
         }
-        self.found
+        Explored { has_dropped_multisets: self.projector.has_dropped_multisets, ..self.found }
     }
 
     fn must_stop(&self) -> bool {
@@ -107,7 +108,8 @@ impl<'a, 'p> Explorer<'a, 'p> {
         if self.projector.is_idle(place) {
             forget_the_way(&mut arrivals);
         }
-        for (runs, arrival) in arrivals {
+        for (mut runs, arrival) in arrivals {
+            self.projector.thin(&mut runs.facts);
             self.work_left = self.work_left.saturating_sub(work(&runs));
             if !self.projector.is_possible(&runs.facts) {
                 continue;

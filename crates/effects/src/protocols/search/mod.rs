@@ -10,7 +10,8 @@ mod relevance;
 mod route;
 mod rows;
 
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
 
 use anf::{Effect, FunctionId};
 use diagnostics::Span;
@@ -33,8 +34,8 @@ pub trait Oracle {
     /// Whether a run of `root` shows `violation`, so that more precision would not remove it.
     fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool;
 
-    /// Whether `root` has a fault whatever the search finds.
-    fn fails_anyway(&mut self, _root: FunctionId) -> bool {
+    /// Whether `root` cannot be proved, whatever the search finds.
+    fn is_lost(&mut self, _root: FunctionId) -> bool {
         false
     }
 
@@ -46,7 +47,7 @@ pub trait Oracle {
 
 /// How hard the oracle is to try. Most of what it is asked is possible, and to make sure of that
 /// costs many times as much as a glance.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Care {
     Glance,
     Thorough,
@@ -95,22 +96,34 @@ struct Precision {
     rows: usize,
     /// How the oracle is asked, if at all.
     asks: Option<Care>,
+    /// Whether facts about multisets are kept. They seldom decide a test, and they make rows many
+    /// and questions costly.
+    heeds_multisets: bool,
     /// Whether a caller learns of its arguments from the way that a call went. That splits its
     /// rows at each call, mostly to no purpose.
     recalls_arguments: bool,
 }
 
-const PRECISIONS: [Precision; 7] = [
-    Precision { rows: 0, asks: None, recalls_arguments: false },
-    Precision { rows: 12, asks: None, recalls_arguments: false },
-    Precision { rows: 12, asks: Some(Care::Glance), recalls_arguments: false },
-    Precision { rows: 12, asks: Some(Care::Thorough), recalls_arguments: false },
-    Precision { rows: 12, asks: Some(Care::Thorough), recalls_arguments: true },
-    Precision { rows: 200, asks: Some(Care::Thorough), recalls_arguments: true },
-    Precision { rows: 5_000, asks: Some(Care::Thorough), recalls_arguments: true },
-];
+const PRECISIONS: [Precision; 9] = {
+    let none = Precision { rows: 0, asks: None, heeds_multisets: false, recalls_arguments: false };
+    let plain = Precision { rows: 12, ..none };
+    let whole = Precision { heeds_multisets: true, ..plain };
+    let thorough = Precision { asks: Some(Care::Thorough), ..whole };
+    let recalling = Precision { recalls_arguments: true, ..thorough };
+    [
+        none,
+        plain,
+        Precision { asks: Some(Care::Glance), ..plain },
+        whole,
+        Precision { asks: Some(Care::Glance), ..whole },
+        thorough,
+        recalling,
+        Precision { rows: 200, ..recalling },
+        Precision { rows: 5_000, ..recalling },
+    ]
+};
 
-/// Where all roots fail anyway, a try can only improve the report, and is worth no more than this.
+/// Where all roots are lost, a try can only improve the report, and is worth no more than this.
 const QUESTIONS_FOR_A_REPORT: usize = 32;
 
 /// A table for the functions that are `wanted`, less those that it reports. The same program and
@@ -123,21 +136,28 @@ pub fn search(
     let meter = Meter::unlimited();
     let rules = Rules::new(annotated, &meter);
     let has_duties = |&id: &FunctionId| wanted(id) && !rules.duties(id).is_empty();
-    let mut roots: BTreeSet<_> = rules.program.function_ids().filter(has_duties).collect();
-    let (mut outcome, mut relevance) = (Outcome::default(), Vec::new());
+    // Each with the last violations that were found of it.
+    let mut roots: BTreeMap<_, _> =
+        rules.program.function_ids().filter(has_duties).map(|id| (id, Vec::new())).collect();
+    let (mut outcome, mut has_met_multisets) = (Outcome::default(), false);
+    let relevances = [OnceCell::new(), OnceCell::new()];
     for (round, precision) in PRECISIONS.into_iter().enumerate() {
-        if roots.is_empty() {
-            break;
+        let Precision { rows, asks, heeds_multisets, .. } = precision;
+        let is_repeat = heeds_multisets && !has_met_multisets && asks != Some(Care::Thorough);
+        if roots.is_empty() || is_repeat {
+            continue;
         }
-        if precision.rows > 0 && relevance.is_empty() {
-            relevance = Relevance::of_all(&rules);
-        }
-        let all_fail = precision.asks.is_some() && roots.iter().all(|&it| oracle.fails_anyway(it));
-        let most_questions = if all_fail { QUESTIONS_FOR_A_REPORT } else { usize::MAX };
-        let projector = Projector::new(&relevance, precision, oracle);
+        let relevance = (rows > 0).then(|| {
+            let of_all = || Relevance::of_all(&rules, heeds_multisets);
+            relevances[usize::from(heeds_multisets)].get_or_init(of_all).as_slice()
+        });
+        let all_lost = asks.is_some() && roots.keys().all(|&it| oracle.is_lost(it));
+        let most_questions = if all_lost { QUESTIONS_FOR_A_REPORT } else { usize::MAX };
+        let projector = Projector::new(relevance.unwrap_or_default(), precision, oracle);
         let mut explorer = Explorer::new(&rules, projector, most_questions);
-        let starts: Vec<_> = roots.iter().map(|&root| (root, explorer.start(root))).collect();
+        let starts: Vec<_> = roots.keys().map(|&root| (root, explorer.start(root))).collect();
         let explored = explorer.explore();
+        has_met_multisets |= explored.has_dropped_multisets;
         let troubled = explored.troubled();
         let (sound, unsound): (Vec<_>, Vec<_>) = starts
             .into_iter()
@@ -146,7 +166,7 @@ pub fn search(
 
         let is_last =
             round + 1 == PRECISIONS.len() || (precision.recalls_arguments && !explored.has_widened);
-        roots.clear();
+        let mut earlier = std::mem::take(&mut roots);
         for (root, starts) in unsound {
             let mut trouble =
                 Trouble { root, violations: Vec::new(), is_exhausted: explored.is_exhausted };
@@ -155,11 +175,14 @@ pub fn search(
                 trouble.violations = route::violations(&rules, &explored, &starts);
             }
             let real = trouble.violations.iter().filter(|it| oracle.is_real(root, it)).count();
-            let is_hopeless = explored.is_exhausted && precision.asks == Some(Care::Thorough);
+            if trouble.violations.is_empty() && !is_late {
+                trouble.violations = earlier.remove(&root).unwrap_or_default();
+            }
+            let is_hopeless = explored.is_exhausted && asks == Some(Care::Thorough);
             if real > 0 || is_last || is_late || is_hopeless {
                 outcome.troubles.push(trouble);
             } else {
-                roots.insert(root);
+                roots.insert(root, trouble.violations);
             }
         }
     }

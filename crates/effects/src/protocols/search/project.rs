@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anf::FunctionId;
 use logic::{Op, OrderedMap, OrderedSet, Sort, Term, Var};
 
-use super::relevance::Relevance;
+use super::relevance::{Relevance, speaks_of_multisets};
 use super::{Oracle, Precision};
 use crate::protocols::facts::given;
 use crate::protocols::flow::{END, Flow, START};
@@ -43,6 +43,7 @@ pub struct Projector<'a> {
     precision: Precision,
     oracle: &'a mut dyn Oracle,
     answers: HashMap<Term, bool>,
+    pub has_dropped_multisets: bool,
 }
 
 impl<'a> Projector<'a> {
@@ -51,7 +52,15 @@ impl<'a> Projector<'a> {
         precision: Precision,
         oracle: &'a mut dyn Oracle,
     ) -> Self {
-        Self { relevance, precision, oracle, answers: HashMap::new() }
+        Self { relevance, precision, oracle, answers: HashMap::new(), has_dropped_multisets: false }
+    }
+
+    /// Drops the claims about multisets, unless those are heeded.
+    pub fn thin(&mut self, facts: &mut Facts) {
+        if !self.precision.heeds_multisets && self.precision.rows > 0 {
+            let dropped = facts.claims.extract_if(.., |claim| speaks_of_multisets(*claim));
+            self.has_dropped_multisets |= dropped.count() > 0;
+        }
     }
 
     pub fn is_idle(&self, place: Place) -> bool {

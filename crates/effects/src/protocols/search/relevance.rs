@@ -27,13 +27,13 @@ pub struct Relevance {
 
 impl Relevance {
     /// By function.
-    pub fn of_all(rules: &Rules) -> Vec<Self> {
+    pub fn of_all(rules: &Rules, heeds_multisets: bool) -> Vec<Self> {
         let mut all: Vec<_> = rules.program.functions.iter().map(|_| Self::default()).collect();
         for cycle in rules.annotated.calls().cycles() {
             loop {
                 let mut has_grown = false;
                 for &id in cycle {
-                    let new = Self::of(rules, id, &all);
+                    let new = Self::of(rules, id, &all, heeds_multisets);
                     let needed = |it: &Self| {
                         rules.program[id].params.iter().filter(|&&p| it.is_needed(p, 0)).count()
                     };
@@ -48,7 +48,7 @@ impl Relevance {
         all
     }
 
-    fn of(rules: &Rules, id: FunctionId, others: &[Self]) -> Self {
+    fn of(rules: &Rules, id: FunctionId, others: &[Self], heeds_multisets: bool) -> Self {
         let (function, flow) = (&rules.program[id], rules.flow(id));
         let count = function.locals.len();
         let own = Self { born: vec![0; count], needed_until: vec![None; count], ..Self::default() };
@@ -58,6 +58,7 @@ impl Relevance {
             rules,
             flow,
             others,
+            heeds_multisets,
             own,
             heads,
             loops: Vec::new(),
@@ -100,11 +101,16 @@ impl Relevance {
     }
 }
 
+pub fn speaks_of_multisets(claim: Term) -> bool {
+    Term::subterms([claim]).iter().any(|part| part.sort() == Sort::Bag)
+}
+
 /// Goes through the points backwards.
 struct Scan<'a> {
     rules: &'a Rules<'a>,
     flow: &'a Flow,
     others: &'a [Relevance],
+    heeds_multisets: bool,
     own: Relevance,
     /// The first and the last place of each loop around the point in hand, outermost first.
     loops: Vec<(usize, usize)>,
@@ -188,6 +194,7 @@ impl Scan<'_> {
         for step in steps.iter().rev() {
             if let Step::Assume(claim) = step
                 && claim.vars().any(|var| self.own.is_needed(var, 0))
+                && (self.heeds_multisets || !speaks_of_multisets(*claim))
             {
                 self.need(*claim);
             }
