@@ -73,7 +73,7 @@ pub enum Role {
 /// A test on the terms that parameters were matched with.
 #[derive(Clone, Copy, Debug)]
 pub enum Filter {
-    /// The array is neither a slice nor a write.
+    /// The array is neither a slice nor a write; the multiset's size is no sum of known parts.
     Plain(usize),
     /// The first came up before the second: for axioms that are symmetric in the two.
     Ordered(usize, usize),

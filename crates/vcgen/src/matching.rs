@@ -64,7 +64,7 @@ impl Matcher {
     fn complete(&self, matched: &Partial, known: &Known) -> Option<Pending> {
         let mut args = matched.args.clone();
         let passes = |filter: &Filter| match *filter {
-            Filter::Plain(a) => args[a].is_some_and(|a| !matches!(a.op(), Op::Slice | Op::Write)),
+            Filter::Plain(a) => args[a].is_some_and(is_plain),
             Filter::Ordered(a, b) => {
                 args[a].and_then(|a| known.rank(a)) < args[b].and_then(|b| known.rank(b))
             }
@@ -82,6 +82,11 @@ impl Matcher {
         let reason = Reason::Axiom(self.axiom, args.collect());
         Some(Pending { reason, age: matched.age + self.trigger.cost, about: matched.about })
     }
+}
+
+fn is_plain(term: Term) -> bool {
+    use Op::*;
+    !matches!(term.op(), Slice | Write | EmptyBag | Single | Sum | Union | BagOf | Prefix)
 }
 
 /// Visits each way to match all `premises`, for as long as `visit` says to go on.
