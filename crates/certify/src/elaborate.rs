@@ -61,9 +61,7 @@ pub fn function<'a>(
 
 /// The facts that show `formulas` contradictory, if the prover finds any.
 pub fn refuting(prover: &Prover, formulas: &[Term], effort: Effort) -> Option<Vec<Fact>> {
-    let all = Term::all(formulas.iter().copied());
-    let is_real = |model: &_| (prover.evaluate(all, model) == Ok(true)).then_some(());
-    match verify::reproducibly(|| prover.search(formulas, effort, is_real)) {
+    match verify::reproducibly(|| prover.satisfy(formulas, effort)) {
         Search::Impossible(facts) => Some(facts),
         _ => None,
     }
@@ -200,7 +198,8 @@ fn first_stage(
     _ = (axioms.iter().copied().chain(knowledge).chain(goals))
         .try_for_each(|formula| query.assume(formula))
         .and_then(|()| query.saturate());
-    (query.take_facts(), query.broken_facts(&Default::default()))
+    let (likely, spare) = (query.take_facts(), query.broken_facts(&Default::default()));
+    (query.lowered(likely), query.lowered(spare))
 }
 
 /// The facts that hold whatever the question.

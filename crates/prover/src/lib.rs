@@ -84,8 +84,7 @@ impl Prover<'_> {
     /// Whether a brief search shows that `formulas` contradict each other.
     pub fn cannot_hold(&self, formulas: &[Term]) -> bool {
         let all = Term::all(formulas.iter().copied());
-        let is_real = |model: &_| (self.evaluate(all, model) == Ok(true)).then_some(());
-        let search = || match self.search(formulas, Effort::Brief, is_real) {
+        let search = || match self.satisfy(formulas, Effort::Brief) {
             Search::Impossible(_) => Ok(true),
             Search::Found(()) | Search::Exhausted => Ok(false),
             Search::Abandoned(doubt) => Err(doubt),

@@ -52,12 +52,16 @@ impl<'a> Prover<'a> {
         self.follow_steps(formulas, effort, accept).unwrap_or_else(Search::Abandoned)
     }
 
+    /// A model is real if evaluation shows all of `formulas` true.
+    pub fn satisfy(&self, formulas: &[Term], effort: Effort) -> Search<()> {
+        let all = Term::all(formulas.iter().copied());
+        self.search(formulas, effort, |model| (self.evaluate(all, model) == Ok(true)).then_some(()))
+    }
+
     /// The facts from which the solver shows `formulas` contradictory; if it does not, those of
     /// the first stage.
     pub fn ground(&self, formulas: &[Term]) -> Result<Vec<Fact>, Doubt> {
-        let all = Term::all(formulas.iter().copied());
-        let is_real = |model: &Model| (self.evaluate(all, model) == Ok(true)).then_some(());
-        if let Search::Impossible(facts) = self.search(formulas, Effort::Full, is_real) {
+        if let Search::Impossible(facts) = self.satisfy(formulas, Effort::Full) {
             return Ok(facts);
         }
         let mut session = self.open(formulas)?;

@@ -1,8 +1,8 @@
 //! One growing query in one solver.
 
-use logic::{Int, Op, Sort, Term, Value};
+use logic::{Int, Op, Term, Value};
 use smt::{Answer, Budget, Datum, Solver};
-use vcgen::{Fact, Model, Query, Reading, Readings, names};
+use vcgen::{Fact, Flags, Model, Query, Reading, Readings, names};
 
 use crate::{Doubt, Prover};
 
@@ -13,7 +13,8 @@ pub struct Session<'a> {
     pub(crate) query: Query<'a>,
     solver: Box<dyn Solver>,
     budget: Budget,
-    infinity: bool,
+    /// Present under `use infinity`.
+    flags: Option<Flags>,
     switches: usize,
     /// Implies what was learnt before the latest case; none before the first.
     learnt: Option<Term>,
@@ -31,7 +32,7 @@ impl<'a> Session<'a> {
             query: Query::new(prover.specs, prover.infinity).until(move || budget.is_late()),
             budget,
             solver: prover.backend.start(prover.budget)?,
-            infinity: prover.infinity,
+            flags: prover.infinity.then(Flags::default),
             switches: 0,
             learnt: None,
             recent: Vec::new(),
@@ -83,7 +84,7 @@ impl<'a> Session<'a> {
         loop {
             for fact in &facts {
                 self.budget.time_left()?;
-                self.solver.assert(fact.formula);
+                self.tell(fact.formula);
             }
             self.told.append(&mut facts);
             let _span = tracing::debug_span!("solve", facts = self.told.len()).entered();
@@ -98,6 +99,12 @@ impl<'a> Session<'a> {
                 return Ok(true);
             }
         }
+    }
+
+    fn tell(&mut self, formula: Term) {
+        let Some(flags) = &mut self.flags else { return self.solver.assert(formula) };
+        self.solver.assert(flags.term(formula));
+        flags.take_mentions().into_iter().for_each(|mention| self.solver.assert(mention));
     }
 
     /// The cases that the instances leave room for. The answer does not depend on which models
@@ -160,13 +167,14 @@ impl<'a> Session<'a> {
 
     /// The values of terms of the query in the last model.
     pub(crate) fn read(&mut self, terms: &[Term]) -> Result<Vec<Reading>, Doubt> {
-        let mut asked: Vec<_> = terms.iter().map(|&term| self.query.for_solver(term)).collect();
-        let has_inf = self.infinity && terms.iter().any(|term| term.sort() == Sort::Int);
-        asked.extend(has_inf.then(|| Term::int(Int::Inf)));
-        let mut data = self.solver.values(&asked)?;
-        let inf = data.pop_if(|_| has_inf);
+        let (values, are_inf): (Vec<_>, Vec<_>) = match &mut self.flags {
+            Some(flags) => terms.iter().map(|&term| flags.value_and_flag(term)).unzip(),
+            None => (terms.to_vec(), Vec::new()),
+        };
+        let mut data = self.solver.values(&[values, are_inf].concat())?;
+        let mut are_inf = data.split_off(terms.len()).into_iter();
         let reading = |datum: Datum| match datum {
-            _ if Some(&datum) == inf.as_ref() => Reading::Scalar(Value::Int(Int::Inf)),
+            _ if are_inf.next() == Some(Datum::Bool(true)) => Reading::Scalar(Value::Int(Int::Inf)),
             Datum::Bool(truth) => Reading::Scalar(Value::Bool(truth)),
             Datum::Int(n) => Reading::Scalar(Value::int(n)),
             Datum::Element(name) => Reading::Class(name),
@@ -185,8 +193,8 @@ impl<'a> Session<'a> {
         Ok(self.query.models(&readings))
     }
 
-    /// All that the solver has been told, in order.
-    pub fn into_facts(self) -> Vec<Fact> {
-        self.told
+    /// All that the solver has been told, in order and as the kernel reads it.
+    pub fn into_facts(mut self) -> Vec<Fact> {
+        self.query.lowered(self.told)
     }
 }

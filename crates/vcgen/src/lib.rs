@@ -2,6 +2,7 @@
 //! Knows neither solvers nor programs.
 
 mod domain;
+mod flags;
 mod ground;
 mod known;
 mod matching;
@@ -12,6 +13,7 @@ mod reserve;
 mod small;
 
 pub use domain::definitely;
+pub use flags::Flags;
 pub use ground::Fact;
 pub use model::{Model, Reading, Readings};
 pub use query::Query;

@@ -83,10 +83,9 @@ impl<'a> Query<'a> {
         self.saturate().is_ok() && self.grounder.facts.len() <= facts
     }
 
-    /// The facts that were added since the last call, ready for a solver.
+    /// The facts that were added since the last call.
     pub fn take_facts(&mut self) -> Vec<Fact> {
-        let facts = self.reserve.hold_back(std::mem::take(&mut self.grounder.facts));
-        self.lowered(facts)
+        self.reserve.hold_back(std::mem::take(&mut self.grounder.facts))
     }
 
     /// Whether some facts are held back, so that a model of the others may not be one of all.
@@ -96,22 +95,17 @@ impl<'a> Query<'a> {
 
     /// The facts that were held back, and that a model breaks.
     pub fn broken_facts(&mut self, readings: &Readings) -> Vec<Fact> {
-        let facts = self.reserve.release(readings);
-        self.lowered(facts)
+        self.reserve.release(readings)
     }
 
-    fn lowered(&mut self, mut facts: Vec<Fact>) -> Vec<Fact> {
+    /// `facts` as the kernel reads them: over plain integers, with the bounds that this takes.
+    pub fn lowered(&mut self, mut facts: Vec<Fact>) -> Vec<Fact> {
         if let Some(finitiser) = &mut self.finitiser {
             facts.iter_mut().for_each(|fact| fact.formula = finitiser.lower(fact.formula));
             let fact = |(term, formula)| Fact { formula, reason: Reason::BelowInfinity(term) };
             facts.extend(finitiser.take_bounds().map(fact));
         }
         facts
-    }
-
-    /// A term of the query as the solver knows it.
-    pub fn for_solver(&mut self, term: Term) -> Term {
-        self.finitiser.as_mut().map_or(term, |finitiser| finitiser.lower(term))
     }
 
     /// The terms whose values make up [`Readings`].

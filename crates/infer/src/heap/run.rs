@@ -49,9 +49,7 @@ impl<'a> Oracle<'a> {
 pub(super) fn can_hold(prover: &Prover, formula: Term) -> Option<bool> {
     let mut formulas = prover.axioms.bearing_on([formula], prover.specs);
     formulas.push(formula);
-    let all = Term::all(formulas.iter().copied());
-    let is_real = |model: &_| (prover.evaluate(all, model) == Ok(true)).then_some(());
-    match prover.search(&formulas, Effort::Brief, is_real) {
+    match prover.satisfy(&formulas, Effort::Brief) {
         Search::Found(()) => Some(true),
         Search::Impossible(_) => Some(false),
         Search::Exhausted | Search::Abandoned(_) => None,

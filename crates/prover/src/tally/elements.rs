@@ -3,8 +3,6 @@
 //! `{a[i]: 1}` is read as the difference between what is left of `bagof(a)` before and after `a[i]`
 //! is taken. So the sum of many elements has two parts, and lies plainly within the whole.
 
-use std::rc::Rc;
-
 use logic::{Op, Term};
 use rustc_hash::FxHashMap;
 
@@ -12,13 +10,15 @@ use super::Tally;
 use super::form::{Atom, Form, Measure, Symbol};
 use super::scopes::Scope;
 
+type Unknowns = Vec<(Atom, i64)>;
+
 #[derive(Default)]
 pub struct Elements {
     made: u32,
     /// `bagof(a)`, for each `a` of which it has come up.
     wholes: FxHashMap<Term, Form>,
     /// By the array, and the unknowns in the index.
-    piles: FxHashMap<(Term, Rc<[(Atom, i64)]>), Pile>,
+    piles: FxHashMap<(Term, Unknowns), Pile>,
 }
 
 /// Indexes that differ in their constants alone, and so name different places. One that lies
