@@ -13,8 +13,14 @@ pub(super) fn functions_and_classes(program: &Program) -> Vec<String> {
     // Each function goes after the classes whose members precede it.
     let mut functions = vec![Vec::new(); classes.len() + 1];
     let mut classes_before = 0;
+    // A `finally` stands under the signature of its `enter`.
+    let mut shared = Vec::new();
     for function in &program.functions {
-        let printer = Printer::new(program, function);
+        let printer = Printer::new(program, function, &shared);
+        shared = match function.role() {
+            Some(Role::Enter(_)) => printer.names[..function.params.len()].to_vec(),
+            _ => Vec::new(),
+        };
         match function.member {
             Some(member) => {
                 classes[member.class.0] += &printer.member(member);

@@ -45,8 +45,10 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn new(program: &'a Program, function: &'a Function) -> Self {
-        let mut names = unique_names(function.locals.iter().map(|local| local.name.as_deref()));
+    /// The first variables get the `given` names.
+    fn new(program: &'a Program, function: &'a Function, given: &[String]) -> Self {
+        let own = function.locals.iter().skip(given.len()).map(|local| local.name.as_deref());
+        let mut names = unique_names(given.iter().map(|name| Some(name.as_str())).chain(own));
         function.member.iter().for_each(|_| names[function.params[0].id] = "this".into());
         function.live.iter().for_each(|live| names[live.id] = "live".into());
         Self { program, function, names, text: String::new() }

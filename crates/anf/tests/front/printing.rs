@@ -64,6 +64,20 @@ fn inferred_clauses_are_left_out_and_names_are_made_usable() {
     assert_eq!(print(&program), expected);
 }
 
+#[test]
+fn the_halves_of_a_scoped_method_name_their_parameters_alike() {
+    let long = "n".repeat(parser::limits::NAME_LENGTH.most);
+    let bodies = ["", "g(1 + 2);", "let t1 = 1 + 2; g(t1 + 3);", "let t2 = 1 + 2; let t3 = t2;"];
+    for (param, used) in [("_", "0"), ("t2", "t2"), (&long, &long)] {
+        for (enter, finally) in bodies.into_iter().flat_map(|a| bodies.map(|b| (a, b))) {
+            accepted(&format!(
+                "extern fn g(n: int); class C {{ scoped fn s({param}: int, _: int) {{
+                   enter {{ {enter} }} finally {{ g({used}); {finally} }} }} }}"
+            ));
+        }
+    }
+}
+
 fn random_term(rng: &mut Rng, sort: Sort, depth: usize) -> Term {
     use Sort::{Bag, Bool, Int, Res};
     let array = Sort::array_of(Int);
