@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use anf::{Class, FunctionId, Program, Role};
+use parser::limits::NAME_LENGTH;
 
 use crate::renumbered;
 
@@ -18,11 +19,7 @@ pub fn with_plain_classes(mut erased: Program, original: &Program, kept: &[Funct
             (member.role, item.split_once('.'))
         {
             let half = if member.role == Role::Finally { "finally" } else { "enter" };
-            let mut name = format!("{name}_{half}");
-            while taken.contains(&*name) {
-                name.push('\'');
-            }
-            function.name = format!("{class}.{name}");
+            function.name = format!("{class}.{}", name_of_half(name, half, &taken));
         }
         if member.role != Role::Constructor {
             member.role = Role::Method;
@@ -35,5 +32,19 @@ pub fn with_plain_classes(mut erased: Program, original: &Program, kept: &[Funct
         fields: original.fields.clone(),
         dispatches: original.dispatches.iter().map(targets).collect(),
         ..erased
+    }
+}
+
+/// The same in every class, so that an override stays one.
+fn name_of_half(method: &str, half: &str, taken: &BTreeSet<&str>) -> String {
+    let unused = |mut name: String| {
+        while taken.contains(&*name) {
+            name.push('\'');
+        }
+        name
+    };
+    match unused(format!("{method}_{half}")) {
+        name if name.chars().count() <= NAME_LENGTH.most => name,
+        _ => unused(format!("{half}_{}", taken.range(..method).count())),
     }
 }

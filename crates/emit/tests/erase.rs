@@ -127,3 +127,16 @@ fn an_empty_array_keeps_its_type_when_the_use_that_fixed_it_goes() {
         return len(names); }";
     assert_words(&erased_text(text), &["length"], &["bagof"]);
 }
+
+#[test]
+fn the_halves_of_a_scoped_method_get_names_that_are_free_and_fit() {
+    let long = "s".repeat(parser::limits::NAME_LENGTH.most - 1);
+    let members = format!(
+        "scoped fn {long}a() {{}} scoped fn {long}b() {{}} scoped fn s() {{}} fn s_enter() {{}}"
+    );
+    let text = format!("class C {{ {members} }} class D extends C {{ scoped fn {long}b() {{}} }}");
+    let erased = compile(&erased_text(&text));
+    let overridden = erased.functions.iter().filter_map(|it| it.member?.overrides);
+    assert_eq!(overridden.map(|id| id.0).collect::<Vec<_>>(), [2, 3]);
+    assert_eq!(erased.functions[4].name, "C.s_enter'");
+}
