@@ -23,24 +23,40 @@ impl Checker<'_> {
         self.renew(build.target, state);
     }
 
-    /// The position in the hand of the struct that is proved to lie at `address`.
+    /// The position in the hand of the struct that is proved to lie at `address`. None if that is
+    /// refuted of each, and an error with the reason if it is left open of some.
     pub fn find_cell(
         &self,
         address: &Term,
         symbol: Option<SymbolId>,
         state: &State,
-    ) -> Option<usize> {
+    ) -> Result<Option<usize>, String> {
         let cells = state.hand.iter().enumerate().filter_map(|(position, held)| {
             let fits = symbol.is_none_or(|symbol| symbol == held.atom.symbol);
             Some((position, held.atom.address().filter(|_| fits)?))
         });
-        let is_equal = |other: &Term| {
-            let sequent = self.about_values(Fact::equal(address, other), state);
-            matches!(self.prover.decide(&sequent), Decision::Proved)
-        };
-        let same = cells.clone().find(|(_, other)| *other == address);
-        same.or_else(|| cells.clone().find(|(_, other)| is_equal(other)))
-            .map(|(position, _)| position)
+        if let Some((position, _)) = cells.clone().find(|(_, other)| *other == address) {
+            return Ok(Some(position));
+        }
+        let mut outcome = Ok(None);
+        for (position, other) in cells {
+            match self.prover.decide(&self.about_values(Fact::equal(address, other), state)) {
+                Decision::Proved => return Ok(Some(position)),
+                Decision::Refuted(_) => {}
+                Decision::Undecided(reason) => outcome = Err(reason),
+            }
+        }
+        outcome
+    }
+
+    /// For when [`Self::find_cell`] cannot tell.
+    pub fn doubt_cell(&mut self, span: Span, reason: String, state: &State) {
+        let message = "cannot tell whether this struct is in hand";
+        let doubt = Diagnostic::new(Code::Undecided, span, message)
+            .note(reason)
+            .note(format!("in hand: {}", self.explainer.show_atoms(state.atoms())))
+            .hint("write its address as the pattern that took it does");
+        self.faults.push(doubt);
     }
 
     /// That `fact` follows from what is known and in hand.
@@ -67,7 +83,13 @@ impl Checker<'_> {
                     continue;
                 }
                 Some(Term::Var(address)) if new.contains(address) => None,
-                Some(address) => self.find_cell(address, Some(atom.symbol), state),
+                Some(address) => match self.find_cell(address, Some(atom.symbol), state) {
+                    Ok(position) => position,
+                    Err(reason) => {
+                        self.doubt_cell(*span, reason, state);
+                        return false;
+                    }
+                },
                 None => state.hand.iter().position(|held| held.atom == atom),
             };
             match position {

@@ -132,15 +132,22 @@ impl Checker<'_> {
     fn free(&mut self, term: &Term, span: Span, state: &mut State) {
         let is_shape = |var: Var| matches!(self.function.locals[var.id].ty, Type::Shape(_));
         let is_pointer = term.sort() == Sort::Pointer && term.find_var(is_shape).is_none();
-        let found = if is_pointer { self.find_cell(&state.read(term), None, state) } else { None };
-        let Some(position) = found else {
-            let fault = Diagnostic::new(Code::Free, span, "this is not the address of a struct in hand")
-                .note(format!("in hand: {}", self.explainer.show_atoms(state.atoms())))
-                .hint("a struct is in hand from the `:[…]` that names it until it is freed or used, and not inside a loop");
-            state.is_confused = true;
-            return self.faults.push(fault);
-        };
-        state.hand.remove(position);
+        let found =
+            if is_pointer { self.find_cell(&state.read(term), None, state) } else { Ok(None) };
+        match found {
+            Ok(Some(position)) => {
+                state.hand.remove(position);
+                return;
+            }
+            Ok(None) => {
+                let fault = Diagnostic::new(Code::Free, span, "this is not the address of a struct in hand")
+                    .note(format!("in hand: {}", self.explainer.show_atoms(state.atoms())))
+                    .hint("a struct is in hand from the `:[…]` that names it until it is freed or used, and not inside a loop");
+                self.faults.push(fault);
+            }
+            Err(reason) => self.doubt_cell(span, reason, state),
+        }
+        state.is_confused = true;
     }
 
     /// Checks that a pattern entails its subject's shape, and learns what `test` establishes.

@@ -1,6 +1,8 @@
 //! The linear type checker, in pairs of a right and a wrong program.
 
-use crate::support::{LIST, check, expect, function};
+use diagnostics::Code;
+
+use crate::support::{LIST, check, check_with, expect, function, settings};
 
 fn body(text: &str) {
     expect(&function(text));
@@ -50,6 +52,23 @@ fn free_takes_a_struct_in_hand() {
     holding("free r; free n; $s := [root 0] // free");
     body("if $s?[root r, cell r (v, n), list n] then free r // free");
     body("free $s // free");
+}
+
+#[test]
+fn an_address_that_the_solver_gives_up_on_is_no_fault() {
+    let mut starved = settings();
+    starved.budget.rlimit = 1;
+    for using in ["{ free $p; $s := [root n, list n] }", "$s := [root r, cell $p (v, n), list n]"] {
+        let keep = "$s := [root r, cell r (v, n), list n]";
+        let text = function(&format!(
+            "if $s:[root r, cell r (v, n), list n] then
+             if not ($p = r), $k > 0 then {keep} else if $k > 1 then {using} else {keep}"
+        ));
+        expect(&text);
+        let found = check_with(&text, &starved).0.diagnostics;
+        assert!(found.iter().all(|it| it.code == Code::Undecided), "{found:#?}");
+        assert!(found.iter().any(|it| it.message.ends_with("struct is in hand")), "{found:#?}");
+    }
 }
 
 #[test]

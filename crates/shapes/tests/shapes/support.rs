@@ -21,10 +21,14 @@ pub fn settings() -> Settings {
 }
 
 pub fn check(text: &str) -> (Findings, Sources) {
+    check_with(text, &settings())
+}
+
+pub fn check_with(text: &str, settings: &Settings) -> (Findings, Sources) {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.shape", text));
     let work = || match resverify_shapes::compile(&sources, file) {
-        Ok(program) => resverify_shapes::verify(&program, &sources, &settings()),
+        Ok(program) => resverify_shapes::verify(&program, &sources, settings),
         Err(errors) => errors.into(),
     };
     (smt::in_fresh_context(256 << 20, work), sources)
