@@ -20,6 +20,8 @@ const FUEL_PER_CHECKPOINT: usize = 32;
 const RUN_BYTES: usize = 1 << 20;
 /// A place that has been passed this often without news has little more to tell.
 const MOST_QUIET_VISITS: usize = 150;
+/// A root is given up once this many runs in a row have used all their fuel and tested no guess.
+const MOST_IDLE_RUNS: usize = 16;
 
 /// Guesses that fall due together.
 struct Checkpoint {
@@ -58,7 +60,9 @@ pub(crate) fn drop_refuted(
             checkpoints: &mut checkpoints,
             broken: Vec::new(),
             has_input: !program[root].params.is_empty(),
+            has_tested: false,
         };
+        let mut idle_runs = 0;
         for _ in (0..TRIALS).take_while(|_| !is_late()) {
             let args = observer.dice.arguments();
             let run = machine.run(root, args.clone(), &mut observer, &options);
@@ -71,7 +75,10 @@ pub(crate) fn drop_refuted(
                     refuted.insert((observer.checkpoints[at].owner, formula));
                 }
             }
-            if !observer.has_input {
+            let is_idle =
+                !std::mem::take(&mut observer.has_tested) && run.outcome == Outcome::OutOfFuel;
+            idle_runs = if is_idle { idle_runs + 1 } else { 0 };
+            if !observer.has_input || idle_runs == MOST_IDLE_RUNS {
                 break;
             }
         }
@@ -101,6 +108,8 @@ struct Observer<'a> {
     broken: Vec<(usize, Term)>,
     /// Whether the dice have had a say. If not, every run is the same.
     has_input: bool,
+    /// Whether this run has come to a checkpoint that is not yet quiet.
+    has_tested: bool,
 }
 
 impl World for Observer<'_> {
@@ -111,6 +120,7 @@ impl World for Observer<'_> {
         };
         let checkpoint = &mut self.checkpoints[at];
         if checkpoint.quiet_visits < MOST_QUIET_VISITS {
+            self.has_tested = true;
             let value_of =
                 |var| Some(args[checkpoint.vars.iter().position(|&each| each == var)?].clone());
             let mut evaluator = Evaluator::new(self.specs, &value_of);
@@ -226,5 +236,40 @@ impl Planter<'_> {
             kind: StatementKind::Call { binds: Vec::new(), callee, args },
             span: function.span,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use diagnostics::{Source, Sources};
+
+    use super::*;
+
+    /// How many runs a function gets that calls itself for ever unless `test` holds.
+    fn runs(test: &str) -> usize {
+        let text = format!(
+            "pub fn f(a: int[]) -> (b: int[]) {{ if {test} {{ return a; }} return f(a); }}"
+        );
+        let mut sources = Sources::default();
+        let file = sources.add(Source::new("test.anf", text));
+        let program = anf::compile(&mut sources, file).expect("a valid program");
+        let candidates = crate::guess::candidates(&program, &BTreeSet::new(), &|| false);
+        let mut annotated = Annotated::new(candidates, BTreeSet::new());
+        // The time is asked once for the root, and once for each run.
+        let asked = Cell::new(0);
+        let is_late = || {
+            asked.update(|count| count + 1);
+            false
+        };
+        drop_refuted(&mut annotated, &program.function_ids().collect(), &is_late);
+        asked.get() - 1
+    }
+
+    #[test]
+    fn runs_that_get_to_no_guess_are_given_up() {
+        assert_eq!(runs("len(a) > 99"), MOST_IDLE_RUNS);
+        assert_eq!(runs("len(a) > 0"), TRIALS);
     }
 }

@@ -10,6 +10,8 @@ use crate::scant::make_scant;
 const WORDS: [&str; 6] = ["a", "b", "", "ab", "c", "ba"];
 /// In each of the first runs, hosts give one answer to all questions of yes or no.
 const STUBBORN_THROWS: usize = 12;
+/// How many functions give their literals. To read all for each entry would take quadratic time.
+const MOST_FUNCTIONS: usize = 200;
 
 /// Gives arguments, and plays the hosts and the policy. What it gives need meet no contract.
 pub struct Dice<'p> {
@@ -170,13 +172,14 @@ impl World for Dice<'_> {
     }
 }
 
-/// The literals in the function and in all that it calls, for faults tend to lie near them.
+/// The literals in the function and in the nearest that it calls, for faults tend to lie near them.
 fn constants(program: &Program, calls: &CallGraph, entry: FunctionId) -> Vec<Term> {
     let mut reached = OrderedSet::from_iter([entry]);
     let mut terms = Vec::new();
     let mut next = 0;
     while let Some(&id) = reached.get_index(next) {
-        reached.extend(calls.callees(id));
+        reached.extend(calls.callees(id).iter().take(MOST_FUNCTIONS));
+        reached.truncate(MOST_FUNCTIONS);
         terms.extend(written_terms(program, id));
         next += 1;
     }

@@ -2,9 +2,10 @@
 
 mod common;
 
+use anf::{CallGraph, FunctionId};
 use common::{compile, outcome};
 use logic::{Bag, Value};
-use resverify_runtime::{Machine, Options, Outcome, Script, World};
+use resverify_runtime::{Dice, Machine, Options, Outcome, Script, World};
 
 const LIMIT: &str = "the run's values and calls take more than 4 MiB";
 
@@ -219,4 +220,17 @@ fn random_control_flow_agrees_with_a_direct_evaluation() {
         let expected = carry_out(&block, &mut values).err().unwrap_or(values[0]);
         assert_eq!(outcome(&program, &format!("[{n}]")), expected.to_string(), "{program}");
     }
+}
+
+#[test]
+fn dice_take_their_literals_from_the_nearest_functions() {
+    let link = |at: usize| format!("fn f{at}(n: int) {{ f{}(n); }}", at + 1);
+    let chain: String = (0..300).map(link).collect();
+    let program = compile(&(chain + "fn f300(n: int) { assert n != 5000; }")).program;
+    let calls = CallGraph::new(&program);
+    let throws_it = |entry| {
+        let mut dice = Dice::new(&program, &calls, FunctionId(entry));
+        (0..200).any(|_| dice.arguments() == [Value::Int(5000.into())])
+    };
+    assert_eq!([0, 200].map(throws_it), [false, true]);
 }
