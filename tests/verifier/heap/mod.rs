@@ -51,6 +51,22 @@ fn a_bound_past_any_machine_integer_is_exact() {
     assert_eq!(bound(&file, "f1"), None);
 }
 
+/// Only the solver finds runs this long, by trying a bound that is too small.
+#[test]
+fn the_search_for_one_entrys_peak_leaves_nothing_for_the_next() {
+    let pair = |n| {
+        format!(
+            "pub fn fill{n}() ensures live == 200000 {{
+               for i in 0..200000 invariant live == i {{ malloc(); }} }}
+             pub fn more{n}() {{ malloc(); fill{n}(); }}"
+        )
+    };
+    let folder = Folder::with(&[("a.anf", &(0..2).map(pair).collect::<String>())]);
+    let file = &folder.json("resverify a.anf --jobs 1").1["files"][0];
+    let bounds = ["fill0", "more0", "fill1", "more1"].map(|name| bound(file, name));
+    assert_eq!(bounds, [200_000, 200_001, 200_000, 200_001].map(|it| Some(it.to_string())));
+}
+
 const LEAKY: &str = "\
 extern fn coin() -> (b: bool);
 fn handle() {

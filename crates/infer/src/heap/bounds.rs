@@ -158,22 +158,24 @@ fn claims(obligation: &Obligation, id: FunctionId, bound: Term) -> bool {
 }
 
 /// Whether the solver finds a run of `id` in which `live` comes to `bound`, with written clauses
-/// taken at their word.
+/// taken at their word. Leaves `annotated` as it was.
 pub(super) fn is_reached(
-    annotated: &Annotated,
+    annotated: &mut Annotated,
     prover: &Prover,
     id: FunctionId,
     bound: &BigInt,
 ) -> bool {
-    let (mut probed, less) = (annotated.clone(), Term::int(bound - 1));
-    probed.infer_bound(id, less);
+    let less = Term::int(bound - 1);
+    annotated.infer_bound(id, less);
     let summarised = |owner: FunctionId, repeat: &Loop| {
         repeat.has_written_invariant() || is_exact(annotated, owner, repeat)
     };
-    DEPTHS.into_iter().take_while(|_| !prover.budget.is_late()).any(|depth| {
-        let conditions = effects::unrolled_up_to_clauses(&probed, id, depth, &summarised);
+    let is_reached = DEPTHS.into_iter().take_while(|_| !prover.budget.is_late()).any(|depth| {
+        let conditions = effects::unrolled_up_to_clauses(annotated, id, depth, &summarised);
         can_hold(prover, breach(&conditions, |it| claims(it, id, less))) == Some(true)
-    })
+    });
+    annotated.retain_inferred(id, |clause| clause.formula != less);
+    is_reached
 }
 
 /// That a run gets to an obligation that is `wanted`, and breaks it.

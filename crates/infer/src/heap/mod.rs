@@ -132,15 +132,22 @@ impl Survey {
     }
 
     /// Whether `live` is known to come to `bound` in `entry`, so that no smaller bound holds.
+    /// The solver's search needs a `copy` of `annotated`, which one entry leaves for the next.
     pub fn reaches(
         &self,
         annotated: &Annotated,
+        copy: &mut Option<Annotated>,
         prover: &Prover,
         entry: FunctionId,
         bound: &BigInt,
     ) -> bool {
         matches!(self.reached.get(&entry), Some(Ok(reached)) if reached >= bound)
-            || bounds::is_reached(annotated, prover, entry, bound)
+            || bounds::is_reached(
+                copy.get_or_insert_with(|| annotated.clone()),
+                prover,
+                entry,
+                bound,
+            )
     }
 
     /// Adds the candidates about cells to `guessed`, which is `program` with all others, and drops

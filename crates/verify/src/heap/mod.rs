@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use anf::FunctionId;
 use diagnostics::{Code, Diagnostic, Findings, Verdict};
+use effects::Annotated;
 use infer::Survey;
 use logic::BigInt;
 use rayon::prelude::*;
@@ -20,7 +21,8 @@ pub(crate) use suggestions::suggest;
 pub(crate) fn report(task: &Task, survey: &Survey, findings: &mut Findings) {
     let entries: Vec<_> =
         task.program.function_ids().filter(|&id| task.annotated.needs_bound(id)).collect();
-    let outcomes: Vec<_> = entries.par_iter().map(|&id| least_bound(task, survey, id)).collect();
+    let outcome = |copy: &mut _, &id: &_| least_bound(task, survey, copy, id);
+    let outcomes: Vec<_> = entries.par_iter().map_init(|| None, outcome).collect();
     let mut faulty = BTreeMap::<_, Verdict>::new();
     for (id, outcome) in entries.into_iter().zip(outcomes) {
         let name = task.program[id].item();
@@ -44,12 +46,13 @@ pub(crate) fn report(task: &Task, survey: &Survey, findings: &mut Findings) {
 fn least_bound<'a>(
     task: &Task<'a>,
     survey: &Survey,
+    copy: &mut Option<Annotated>,
     id: FunctionId,
 ) -> Result<&'a BigInt, Box<Diagnostic>> {
     let (name, span) = (&task.program[id].name, task.program[id].span);
     let fault = match task.annotated.heap_bound(id) {
         Some(bound)
-            if survey.reaches(task.annotated, &task.prover, id, bound)
+            if survey.reaches(task.annotated, copy, &task.prover, id, bound)
                 || is_run_up_to(task, id, bound) =>
         {
             return Ok(bound);
