@@ -6,11 +6,10 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use diagnostics::{Code, Diagnostic, Findings};
+use parser::limits::STACK_BYTES;
 
 use crate::Options;
 
-/// Room for the recursion that deeply nested programs cause.
-const STACK: usize = 256 << 20;
 /// How long after its time limit a check may take to say what it has decided.
 const GRACE: Duration = Duration::from_secs(2);
 
@@ -18,7 +17,7 @@ static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
 
 pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     thread::scope(|scope| {
-        match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, &work) {
+        match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
             Ok(worker) => worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
             // Where the system grants no such thread, all but the deepest programs still fit.
             Err(_) => work(),
@@ -50,7 +49,7 @@ pub fn in_time<A: Clone + Send + 'static, B: Clone + Send + 'static, T: Send + '
     let (copies, span) = ((a.clone(), b.clone(), options.clone()), tracing::Span::current());
     // Nothing is sent: the channel closes when the work returns or panics.
     let (at_work, end) = mpsc::channel::<()>();
-    let spawned = thread::Builder::new().stack_size(STACK).spawn(move || {
+    let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let _at_work = at_work;
         span.in_scope(|| work(&copies.0, &copies.1, &copies.2))
     });

@@ -29,7 +29,9 @@ fn errors(language: &str, text: &str) -> Vec<Diagnostic> {
         ),
     };
     std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, compile);
+        let worker = std::thread::Builder::new()
+            .stack_size(parser::limits::STACK_BYTES)
+            .spawn_scoped(scope, compile);
         worker.expect("a thread").join().expect("no panic").unwrap_or_default()
     })
 }

@@ -6,11 +6,10 @@ use std::thread::{self, JoinHandle};
 
 use diagnostics::{Code, Diagnostic, Findings};
 use lsp_types::Uri;
+use parser::limits::STACK_BYTES;
 use verify::Suggestion;
 
 use crate::server::Event;
-
-const STACK_BYTES: usize = 256 << 20;
 
 /// A document has at most one worker for each, so that fast typing piles up no threads.
 #[derive(Clone, Copy, PartialEq, Eq)]

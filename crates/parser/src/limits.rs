@@ -3,6 +3,10 @@
 
 use diagnostics::{Code, Diagnostic, Span};
 
+/// The stack of each thread that works on a program, which the limits on depth are set to fit.
+/// What is unused of it costs nothing.
+pub const STACK_BYTES: usize = 256 << 20;
+
 /// Errors reported for one program.
 pub const ERRORS: usize = 100;
 

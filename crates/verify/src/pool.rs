@@ -3,10 +3,9 @@
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use parser::limits::STACK_BYTES;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-/// Terms are walked by recursion, and a long function makes deep ones. Unused stack costs nothing.
-const STACK_BYTES: usize = 256 << 20;
 /// Each worker has a Z3 context of some 20 MB, so more than this only costs memory.
 const MOST_WORKERS: usize = 64;
 

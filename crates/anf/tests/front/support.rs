@@ -173,7 +173,7 @@ impl Outline<'_> {
 
 /// Runs `test` with the stack that the product gives the front end.
 pub fn on_a_large_stack(test: impl FnOnce() + Send + 'static) {
-    let thread = std::thread::Builder::new().stack_size(256 << 20).spawn(test);
+    let thread = std::thread::Builder::new().stack_size(parser::limits::STACK_BYTES).spawn(test);
     assert!(thread.is_ok_and(|thread| thread.join().is_ok()));
 }
 

@@ -203,6 +203,7 @@ fn the_deepest_programs_stay_small() {
             assert_eq!(ink(&formatted), ink(&text));
         }
     };
-    let worker = std::thread::Builder::new().stack_size(256 << 20).spawn(check);
+    let worker =
+        std::thread::Builder::new().stack_size(resverify_parser::limits::STACK_BYTES).spawn(check);
     worker.expect("a thread").join().expect("no panic");
 }

@@ -6,17 +6,15 @@ mod explain;
 mod function;
 
 use diagnostics::{Code, Diagnostic, Findings, Item, Sources, Verdict};
+use parser::limits::STACK_BYTES;
 
 use crate::ir::{Action, ClaimKind, Program, each_statement};
 use crate::prove::{Prover, Settings};
 use crate::run::Shortcuts;
 
-/// Proofs recurse over the cells of a formula.
-const STACK: usize = 256 << 20;
-
 pub fn verify(program: &Program, sources: &Sources, settings: &Settings) -> Findings {
     let mut diagnostics =
-        smt::in_fresh_context(STACK, || faults(program, &mut Prover::new(program, settings)));
+        smt::in_fresh_context(STACK_BYTES, || faults(program, &mut Prover::new(program, settings)));
     diagnostics.sort_by_key(|found| found.span);
 
     let lemmas = program.claims.iter().filter(|claim| claim.kind == ClaimKind::Lemma);
@@ -62,7 +60,7 @@ pub fn shortcuts(program: &Program, settings: &Settings) -> Option<Shortcuts> {
     if program.claims.iter().any(|claim| claim.kind == ClaimKind::Trusted) {
         return None;
     }
-    smt::in_fresh_context(STACK, || {
+    smt::in_fresh_context(STACK_BYTES, || {
         let mut prover = Prover::new(program, settings);
         if faults(program, &mut prover).iter().any(|it| it.code.verdict() != Verdict::Verified) {
             return None;

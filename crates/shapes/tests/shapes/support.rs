@@ -31,7 +31,7 @@ pub fn check_with(text: &str, settings: &Settings) -> (Findings, Sources) {
         Ok(program) => resverify_shapes::verify(&program, &sources, settings),
         Err(errors) => errors.into(),
     };
-    (smt::in_fresh_context(256 << 20, work), sources)
+    (smt::in_fresh_context(parser::limits::STACK_BYTES, work), sources)
 }
 
 /// Each line that ends in `// CODE…` has diagnostics of exactly those codes, and no other has any.

@@ -9,7 +9,7 @@ pub fn check(text: &str, settings: &Settings) -> (Sources, Findings) {
     let file = sources.add(Source::new("test.shy", text));
     let work = || resverify_shylock::check(&sources, file, settings, &|_| {}, &|| false).findings;
     // The binary and the library give the checker a stack of this size.
-    let worker = std::thread::Builder::new().stack_size(256 << 20);
+    let worker = std::thread::Builder::new().stack_size(parser::limits::STACK_BYTES);
     let findings = std::thread::scope(|scope| {
         worker.spawn_scoped(scope, work).expect("a thread").join().expect("no panic")
     });
