@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use crate::{Callee, Function, FunctionId, Program, StatementKind};
@@ -23,19 +23,13 @@ impl CallGraph {
         let calls =
             || program.function_ids().flat_map(|f| callees[f.0].iter().map(move |&g| (f, g)));
 
-        let mut graph = DiGraph::<FunctionId, ()>::new();
-        let nodes: Vec<_> = program.function_ids().map(|id| graph.add_node(id)).collect();
-        for (caller, callee) in calls() {
-            graph.add_edge(nodes[caller.0], nodes[callee.0], ());
-        }
-        let mut cycles: Vec<Vec<_>> = kosaraju_scc(&graph)
+        let cycles: Vec<Vec<_>> = cycles(callees.len(), calls().map(|(f, g)| (f.0, g.0)))
             .into_iter()
-            .map(|cycle| cycle.into_iter().map(|node| graph[node]).collect())
+            .map(|cycle| cycle.into_iter().map(FunctionId).collect())
             .collect();
 
         let mut cycle_of = vec![0; callees.len()];
-        for (index, cycle) in cycles.iter_mut().enumerate() {
-            cycle.sort();
+        for (index, cycle) in cycles.iter().enumerate() {
             cycle.iter().for_each(|member| cycle_of[member.0] = index);
         }
         let mut called_from_outside = vec![false; cycles.len()];
@@ -103,6 +97,19 @@ impl CallGraph {
     pub fn is_entry(&self, id: FunctionId) -> bool {
         self.entries[id.0]
     }
+}
+
+/// The strongly connected parts of a graph, each sorted, and each before those that lead to it.
+/// Certificates rest on the order of the parts, which follows from that of the `edges`.
+pub fn cycles(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
+    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (nodes[from], nodes[to])));
+    let sorted = |mut cycle: Vec<NodeIndex>| {
+        cycle.sort();
+        cycle.into_iter().map(NodeIndex::index).collect()
+    };
+    kosaraju_scc(&graph).into_iter().map(sorted).collect()
 }
 
 fn callees_of(program: &Program, function: &Function) -> Vec<FunctionId> {

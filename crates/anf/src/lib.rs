@@ -23,7 +23,7 @@ mod signature;
 
 pub use automaton::{Automaton, Escape, States};
 pub use builtin::Builtin;
-pub use calls::CallGraph;
+pub use calls::{CallGraph, cycles};
 pub use check::{Index, Meaning, index};
 pub use class::*;
 pub use compile::compile;

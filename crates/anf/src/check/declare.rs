@@ -6,15 +6,13 @@ use diagnostics::{Code, Diagnostic, Span, did_you_mean};
 use logic::{OrderedSet, Sort, SpecId};
 use parser::anf::ast::{self, Body, Item, Name, Param};
 use parser::limits;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::classes::Members;
 use super::names::{defined_twice, repeats};
 use super::types::arrays_of;
 use crate::signature::{BAG, BOOL, INT, RES, STR, builtin_called};
-use crate::{Class, ClassId, Emits, Field, FunctionId, Member, Regex, Type};
+use crate::{Class, ClassId, Emits, Field, FunctionId, Member, Regex, Type, cycles};
 
 #[derive(Default)]
 pub struct Declarations<'a> {
@@ -243,18 +241,15 @@ pub(super) fn no_manager(ty: &ast::Type, owner: &str) -> Box<Diagnostic> {
 
 /// Every `spec fn` must unfold to a finite term of bounded depth. Each comes with those it calls.
 pub fn check_unfolding(specs: &[(&ast::Spec, Vec<SpecId>)], errors: &mut Vec<Diagnostic>) {
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<NodeIndex> = specs.iter().map(|_| graph.add_node(())).collect();
-    for (&caller, (_, callees)) in nodes.iter().zip(specs) {
-        graph.extend_with_edges(callees.iter().filter_map(|id| Some((caller, *nodes.get(id.0)?))));
-    }
+    let callees = |at: usize| specs[at].1.iter().map(|id| id.0).filter(|&id| id < specs.len());
+    let calls = (0..specs.len()).flat_map(|at| callees(at).map(move |callee| (at, callee)));
     let mut heights = vec![0; specs.len()];
-    for cycle in kosaraju_scc(&graph) {
-        let Some(&first) = cycle.iter().min() else { continue };
-        let ast::Spec { name, body, .. } = specs[first.index()].0;
-        let below = graph.neighbors(first).map(|callee| heights[callee.index()]).max();
+    for cycle in cycles(specs.len(), calls) {
+        let first = cycle[0];
+        let ast::Spec { name, body, .. } = specs[first].0;
+        let below = callees(first).map(|callee| heights[callee]).max();
         let height = below.unwrap_or(0) + body.as_ref().map_or(0, |body| body.height);
-        if cycle.len() > 1 || graph.contains_edge(first, first) {
+        if cycle.len() > 1 || callees(first).any(|callee| callee == first) {
             let message = format!("`spec fn {}` is defined in terms of itself", name.text);
             let hint = "declare it without a body, and say what holds of it in an `axiom`";
             errors.push(
@@ -265,7 +260,7 @@ pub fn check_unfolding(specs: &[(&ast::Spec, Vec<SpecId>)], errors: &mut Vec<Dia
         } else if height > limits::UNFOLDED_DEPTH.most {
             errors.push(limits::UNFOLDED_DEPTH.exceeded(name.span).in_item(name.text.as_str()));
         } else {
-            heights[first.index()] = height;
+            heights[first] = height;
         }
     }
 }

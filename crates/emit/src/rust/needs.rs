@@ -1,8 +1,5 @@
 //! Who calls whom among the routines, and what each needs for that.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::tree::{Expr, Kind, Routine, RoutineId, Stmt, each_statement};
 
 /// What a routine, or any that it calls, uses.
@@ -93,16 +90,9 @@ impl Own {
     }
 }
 
-/// The strongly connected parts of a graph, each sorted, and each before those that lead to it.
+/// [`anf::cycles`], from the routines that each one leads to.
 pub fn cycles(edges: &[Vec<RoutineId>]) -> Vec<Vec<RoutineId>> {
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<_> = edges.iter().map(|_| graph.add_node(())).collect();
-    for (&from, targets) in nodes.iter().zip(edges) {
-        graph.extend_with_edges(targets.iter().map(|&to| (from, nodes[to])));
-    }
-    let sorted = |mut cycle: Vec<NodeIndex>| {
-        cycle.sort();
-        cycle.into_iter().map(NodeIndex::index).collect()
-    };
-    kosaraju_scc(&graph).into_iter().map(sorted).collect()
+    let pairs =
+        edges.iter().enumerate().flat_map(|(from, all)| all.iter().map(move |&to| (from, to)));
+    anf::cycles(edges.len(), pairs)
 }

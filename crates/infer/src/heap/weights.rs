@@ -2,8 +2,6 @@
 //! Gaining cycles are found as cycles, so the work does not depend on how large the counts are.
 
 use logic::BigInt;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{Event, Leak};
 
@@ -95,16 +93,9 @@ impl Rules {
             best: vec![None; self.nodes],
             before: vec![None; self.nodes],
         };
-        let mut graph = DiGraph::<(), ()>::new();
-        (0..self.nodes).for_each(|_| _ = graph.add_node(()));
-        for rule in weights.into.iter().flatten().map(|&at| &self.rules[at]) {
-            for source in rule.sources() {
-                graph.add_edge(NodeIndex::new(rule.to.0), NodeIndex::new(source.0), ());
-            }
-        }
-        for component in kosaraju_scc(&graph) {
-            let mut nodes: Vec<_> = component.into_iter().map(NodeIndex::index).collect();
-            nodes.sort_unstable();
+        let rules = weights.into.iter().flatten().map(|&at| &self.rules[at]);
+        let edges = rules.flat_map(|rule| rule.sources().map(|source| (rule.to.0, source.0)));
+        for nodes in anf::cycles(self.nodes, edges) {
             weights.settle(&nodes, if question == Question::Lowest { -1 } else { 1 });
         }
         weights
