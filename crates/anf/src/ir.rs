@@ -234,6 +234,19 @@ impl Function {
         if let Body::Code(block) = &self.body { Some(block) } else { None }
     }
 
+    /// Each loop with its place, at any depth, in source order.
+    pub fn loops(&self) -> Vec<(&Loop, Span)> {
+        let mut loops = Vec::new();
+        if let Some(body) = self.code() {
+            body.for_each_statement(&mut |statement| {
+                if let StatementKind::Loop(repeat) = &statement.kind {
+                    loops.push((repeat, statement.span));
+                }
+            });
+        }
+        loops
+    }
+
     pub fn local(&self, var: Var) -> &Local {
         &self.locals[var.id]
     }

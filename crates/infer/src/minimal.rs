@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use anf::{FunctionId, Program, StatementKind};
+use anf::{FunctionId, Program};
 use diagnostics::Code;
 use effects::Annotated;
 use logic::{Op, Term};
@@ -140,21 +140,11 @@ impl Trimming<'_> {
 
 /// The invariants that name something which has no name at their loop.
 fn unwritable(annotated: &Annotated, owner: FunctionId) -> Vec<Term> {
-    let mut formulas = Vec::new();
-    if let Some(body) = annotated.program()[owner].code() {
-        body.for_each_statement(&mut |statement| {
-            if let StatementKind::Loop(repeat) = &statement.kind {
-                formulas.extend(
-                    repeat
-                        .invariants
-                        .iter()
-                        .map(|clause| clause.formula)
-                        .filter(|&f| !repeat.can_name(f)),
-                );
-            }
-        });
-    }
-    formulas
+    let loops = annotated.program()[owner].loops().into_iter();
+    let formulas = loops.flat_map(|(repeat, _)| {
+        repeat.invariants.iter().map(|clause| clause.formula).filter(|&it| !repeat.can_name(it))
+    });
+    formulas.collect()
 }
 
 /// Conditions and differences are harder to read than their size says; an equation says more.

@@ -3,9 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Instant;
 
-use anf::{
-    Clause, Function, FunctionId, Loop, Origin, Program, Role, StatementKind, print_formula,
-};
+use anf::{Clause, Function, FunctionId, Loop, Origin, Program, Role, print_formula};
 use diagnostics::{Sources, Span};
 use effects::heap::Contents;
 use logic::{Op, Term, Var};
@@ -89,12 +87,9 @@ fn of(task: &Task) -> Vec<Suggestion> {
         let site = is_writable.then_some(function.clause_site);
         suggestions.push(Suggestion::new(function, contract, site));
         suggestions.push(Suggestion::new(function, unwritable, None));
-        let Some(body) = function.code() else { continue };
-        body.for_each_statement(&mut |statement| {
-            if let StatementKind::Loop(repeat) = &statement.kind {
-                suggestions.push(of_loop(task, function, repeat, statement.span));
-            }
-        });
+        for (repeat, span) in function.loops() {
+            suggestions.push(of_loop(task, function, repeat, span));
+        }
     }
     suggestions.retain(|suggestion| !suggestion.clauses.is_empty());
     suggestions

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anf::{Body, Clause, Function, FunctionId, Origin, Program, StatementKind};
 use diagnostics::Span;
 use effects::heap;
-use logic::{OrderedMap, OrderedSet, Var};
+use logic::{OrderedSet, Var};
 
 use super::clauses::Candidates;
 use crate::guess;
@@ -61,17 +61,9 @@ pub(super) fn candidates(
                 guesses.map(|clause| clause.formula).filter(|it| !it.vars().any(is_hidden));
             guesses.filter(|&it| heap::speaks_of_live(function, it)).collect()
         };
-        let mut invariants = OrderedMap::default();
-        function.code().into_iter().for_each(|body| {
-            body.for_each_statement(&mut |statement| {
-                if let StatementKind::Loop(repeat) = &statement.kind {
-                    invariants.insert(
-                        statement.span,
-                        of_live(&repeat.invariants, Some(statement.span), &repeat.params),
-                    );
-                }
-            });
-        });
+        let invariants = (function.loops().into_iter())
+            .map(|(repeat, span)| (span, of_live(&repeat.invariants, Some(span), &repeat.params)))
+            .collect();
         found.insert(
             id,
             Candidates {
