@@ -156,6 +156,11 @@ impl Sources {
     pub fn quote(&self, span: Span) -> &str {
         self[span.file].text.get(span.range()).unwrap_or_default()
     }
+
+    /// The text under `span`, with a space for each line break and the indentation around it.
+    pub fn quote_on_one_line(&self, span: Span) -> String {
+        self.quote(span).lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    }
 }
 
 impl Index<FileId> for Sources {

@@ -1,14 +1,13 @@
 //! What a verdict takes on trust.
 
 use anf::{Body, Builtin, Program};
-use diagnostics::{Sources, Span};
+use diagnostics::Sources;
 
 use crate::heap;
 
 /// The axioms and the promises of hosts, as they are written, and the checks on cells.
 pub fn assumptions(program: &Program, sources: &Sources) -> Vec<String> {
-    let quote =
-        |span: Span| sources.quote(span).lines().map(str::trim).collect::<Vec<_>>().join(" ");
+    let quote = |span| sources.quote_on_one_line(span);
     let axioms =
         program.axioms.iter().map(|axiom| format!("axiom `{}`: {}", axiom.name, quote(axiom.span)));
     let hosts = program.functions.iter().filter(|function| matches!(function.body, Body::Host));

@@ -7,10 +7,8 @@ use effects::Annotated;
 /// The lines of the report on a program whose certificate was accepted.
 pub fn guarantee(proved: &Annotated, sources: &Sources) -> Vec<String> {
     let written = |keyword: &str, clauses: &[Clause]| {
-        let quote = |clause: &Clause| {
-            let words: Vec<_> = sources.quote(clause.span).lines().map(str::trim).collect();
-            format!(" {keyword} {}", words.join(" "))
-        };
+        let quote =
+            |clause: &Clause| format!(" {keyword} {}", sources.quote_on_one_line(clause.span));
         clauses.iter().filter(|clause| clause.is_written()).map(quote).collect::<String>()
     };
     let (program, mut entries, mut lemmas) = (proved.program(), Vec::new(), Vec::new());

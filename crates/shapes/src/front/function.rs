@@ -1,6 +1,6 @@
 //! The names and types of functions.
 
-use diagnostics::{Code, Span};
+use diagnostics::{Code, Span, counted};
 use parser::limits;
 use parser::shape::ast::{self, Assigned, Name, StatementKind, TermKind};
 
@@ -142,9 +142,8 @@ impl Scope<'_> {
                 let (target, _) = self.shape_variable(target, Some(callee.result))?;
                 let (wanted, given) = (callee.params.len(), args.len());
                 if wanted != given {
-                    let plural = if wanted == 1 { "" } else { "s" };
-                    let message =
-                        format!("`{}` takes {wanted} argument{plural}, not {given}", name.text);
+                    let wanted = counted(wanted, "argument");
+                    let message = format!("`{}` takes {wanted}, not {given}", name.text);
                     return fault(Code::Type, name.span, message);
                 }
                 let args = args.iter().zip(&callee.params);
