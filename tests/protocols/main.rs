@@ -11,10 +11,8 @@ use serde_json::Value as Json;
 
 /// The report on one file.
 fn check(text: &str) -> Json {
-    let folder = tempfile::tempdir().expect("a folder");
-    let path = folder.path().join("test.anf");
-    std::fs::write(&path, text).expect("a file");
-    let report = resverify::check([&path], &resverify::Options::new()).to_json();
+    let folder = cli_support::Folder::with(&[("a.anf", text)]);
+    let report = resverify::check([folder.path("a.anf")], &resverify::Options::new()).to_json();
     serde_json::from_str::<Json>(&report).expect("JSON")["files"][0].take()
 }
 

@@ -1,11 +1,11 @@
 //! `resverify certify` and `--dump-proofs`.
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::Value as Json;
 
 use crate::cli_support::{Folder, first_code};
+use crate::files_under;
 
 const SAFE: &str = "fn spend(c: res, m: mgr) requires count(m, c) >= 2 {
   consume(assertAtLeast(m, {c: 2}));
@@ -60,23 +60,15 @@ fn a_proof_that_cannot_be_written_out_is_named() {
     assert!(!folder.path("a.cert").exists());
 }
 
-fn certify_all_under(path: &Path, certified: &mut usize) {
-    if let Ok(entries) = fs::read_dir(path) {
-        entries.for_each(|entry| certify_all_under(&entry.expect("an entry").path(), certified));
-    } else if path.extension().is_some_and(|ending| ending == "anf")
-        && fs::read_to_string(path).expect("a text").contains("// expect: verified")
-    {
-        let certificate = resverify::certify(path, &resverify::Options::new());
-        certificate.unwrap_or_else(|report| panic!("{report}"));
-        *certified += 1;
-    }
-}
-
 #[test]
 fn every_verified_example_and_test_program_gets_one() {
     let mut certified = 0;
-    for folder in ["examples", "tests/programs"] {
-        certify_all_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut certified);
+    for path in ["examples", "tests/programs"].map(|it| files_under(it, &["anf"])).concat() {
+        if fs::read_to_string(&path).unwrap().contains("// expect: verified") {
+            let certificate = resverify::certify(path, &resverify::Options::new());
+            certificate.unwrap_or_else(|report| panic!("{report}"));
+            certified += 1;
+        }
     }
     assert!(certified > 0);
 }

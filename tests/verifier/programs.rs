@@ -9,28 +9,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value as Json;
 
+use crate::{files_under, in_project};
+
 const LANGUAGES: [&str; 3] = ["anf", "shape", "shy"];
-
-fn files_under(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
-    let mut files = Vec::new();
-    for path in fs::read_dir(folder).expect("a folder").map(|entry| entry.expect("an entry").path())
-    {
-        if path.is_dir() {
-            files.extend(files_under(&path, extensions));
-        } else if path
-            .extension()
-            .is_some_and(|ending| extensions.iter().any(|each| ending == *each))
-        {
-            files.push(path);
-        }
-    }
-    files.sort();
-    files
-}
-
-fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
 
 /// What is wrong with the report on `path`, given the words after `expect:`.
 fn mismatch(path: &Path, text: &str, expected: &str) -> Option<String> {
@@ -55,7 +36,7 @@ fn mismatch(path: &Path, text: &str, expected: &str) -> Option<String> {
 }
 
 fn check_folder(folder: &str) {
-    let files = files_under(&in_project(folder), &LANGUAGES);
+    let files = files_under(folder, &LANGUAGES);
     let fault = |path: &PathBuf| {
         let text = fs::read_to_string(path).expect("a text");
         match text.lines().find_map(|line| line.strip_prefix("// expect: ")) {
@@ -82,9 +63,7 @@ fn examples_get_their_verdicts() {
 fn programs_in_the_docs_get_their_verdicts() {
     let scratch = tempfile::tempdir().unwrap();
     let (mut faults, mut checked) = (Vec::new(), 0);
-    for page in
-        files_under(&in_project("docs"), &["md"]).into_iter().chain([in_project("README.md")])
-    {
+    for page in files_under("docs", &["md"]).into_iter().chain([in_project("README.md")]) {
         for block in fs::read_to_string(&page).unwrap().split("```").skip(1).step_by(2) {
             let (tag, text) = block.split_once('\n').unwrap();
             let (language, fails) =

@@ -17,7 +17,7 @@ fn findings(text: &str) -> Findings {
 
 /// The code of each pair in a file, with its right and its wrong program.
 pub fn pairs(name: &str) -> Vec<(String, [String; 2])> {
-    let path = format!("{}/tests/rules/{name}.txt", env!("CARGO_MANIFEST_DIR"));
+    let path = crate::in_project(format!("tests/rules/{name}.txt"));
     let file = std::fs::read_to_string(path).expect("a text");
     let (common, programs) = file.split_once("\n\n").expect("programs");
     let texts = |program: &str| {

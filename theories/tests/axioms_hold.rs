@@ -45,18 +45,23 @@ fn arguments(axiom: &Axiom, infinity: bool, rng: &mut Rng) -> Vec<Value> {
     values
 }
 
-/// The files say `res` for a string; the evaluator quantifies over resources only.
-fn over_resources(formula: Term) -> Term {
+/// `formula` with each part as `build` makes it from the old part and its new arguments. Nothing is
+/// folded, so that the evaluator alone decides.
+fn rebuilt(formula: Term, build: impl Fn(Term, Vec<Term>) -> Term) -> Term {
     let mut done = OrderedMap::default();
     for term in Term::subterms([formula]) {
-        let op = match term.op() {
-            Op::Exists(Sort::Str) => Op::Exists(Sort::Res),
-            other => other.clone(),
-        };
-        let args: Vec<Term> = term.args().iter().map(|arg| done[arg]).collect();
-        done.insert(term, Term::new(op, args));
+        let args = term.args().iter().map(|arg| done[arg]).collect();
+        done.insert(term, build(term, args));
     }
     done[&formula]
+}
+
+/// The files say `res` for a string; the evaluator quantifies over resources only.
+fn over_resources(formula: Term) -> Term {
+    rebuilt(formula, |term, args| match term.op() {
+        Op::Exists(Sort::Str) => Term::new(Op::Exists(Sort::Res), args),
+        other => Term::new(other.clone(), args),
+    })
 }
 
 fn evaluate(formula: Term, values: &[Value]) -> Option<bool> {
@@ -109,16 +114,11 @@ fn negating_any_conclusion_or_lifting_any_guard_is_noticed() {
     let (mut count, mut unnoticed) = (0, Vec::new());
     for axiom in axioms(true) {
         for (right, wrong) in breaches(axiom.formula) {
-            let mut done = OrderedMap::default();
-            for term in Term::subterms([axiom.formula]) {
-                let args: Vec<Term> = term.args().iter().map(|arg| done[arg]).collect();
-                done.insert(
-                    term,
-                    if term == right { wrong } else { Term::new(term.op().clone(), args) },
-                );
-            }
+            let broken = rebuilt(axiom.formula, |term, args| {
+                if term == right { wrong } else { Term::new(term.op().clone(), args) }
+            });
             count += 1;
-            if refutation(axiom, done[&axiom.formula], true).is_none() {
+            if refutation(axiom, broken, true).is_none() {
                 unnoticed.push(axiom.name);
             }
         }

@@ -4,18 +4,11 @@ mod program;
 mod random;
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::Value as Json;
 
 use crate::cli_support::Folder;
-
-/// The part of the JSON report that is about the file.
-fn report(text: &str) -> Json {
-    let folder = Folder::with(&[("a.anf", text)]);
-    let report = resverify::check([folder.path("a.anf")], &resverify::Options::new());
-    serde_json::from_str::<Json>(&report.to_json()).expect("JSON")["files"][0].take()
-}
+use crate::{files_under, report};
 
 fn bound(file: &Json, name: &str) -> Option<String> {
     let item = file["items"].as_array()?.iter().find(|item| item["name"] == name)?;
@@ -26,16 +19,15 @@ fn bound(file: &Json, name: &str) -> Option<String> {
 #[test]
 fn programs_get_the_bounds_that_they_state() {
     let mut checked = 0;
-    for folder in ["tests/programs/heap", "examples/heap"] {
-        for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap() {
-            let text = fs::read_to_string(entry.unwrap().path()).unwrap();
-            let mut file = None;
-            for line in text.lines().filter_map(|line| line.strip_prefix("// heap: ")) {
-                let (name, expected) = line.split_once(' ').unwrap();
-                let file = file.get_or_insert_with(|| report(&text));
-                assert_eq!(bound(file, name).as_deref(), Some(expected), "{name} in\n{text}");
-                checked += 1;
-            }
+    for path in
+        ["tests/programs/heap", "examples/heap"].map(|it| files_under(it, &["anf"])).concat()
+    {
+        let (text, mut file) = (fs::read_to_string(path).unwrap(), None);
+        for line in text.lines().filter_map(|line| line.strip_prefix("// heap: ")) {
+            let (name, expected) = line.split_once(' ').unwrap();
+            let file = file.get_or_insert_with(|| report(&text));
+            assert_eq!(bound(file, name).as_deref(), Some(expected), "{name} in\n{text}");
+            checked += 1;
         }
     }
     assert!(checked > 0);

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
+use super::bound;
 use super::program::Program;
-use super::{bound, report};
-use crate::setting;
+use crate::{report, setting};
 
 /// The longer runs are tried only where the shorter ones do not show what was reported.
 const TOSSES: [usize; 3] = [8, 13, 18];

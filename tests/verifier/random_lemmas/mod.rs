@@ -4,9 +4,8 @@ mod lemma;
 
 use fastrand::Rng;
 use lemma::{Fragment, Lemma, World};
-use serde_json::Value as Json;
 
-use crate::setting;
+use crate::{report, setting};
 
 struct Tally {
     verified: usize,
@@ -19,13 +18,8 @@ fn campaign(fragment: Fragment, usual_count: u64) -> Tally {
     let count = setting("LEMMAS", usual_count);
     let lemmas: Vec<_> = (0..count).map(|_| Lemma::plausible(fragment, &mut rng)).collect();
     let text: String = lemmas.iter().enumerate().map(|(at, lemma)| lemma.text(at)).collect();
-    let folder = tempfile::tempdir().expect("a folder");
-    let path = folder.path().join("lemmas.anf");
-    std::fs::write(&path, &text).expect("a file");
-    let report = resverify::check([&path], &resverify::Options::new());
-    let json: Json = serde_json::from_str(&report.to_json()).expect("JSON");
-    let file = &json["files"][0];
-    assert_ne!(file["verdict"], "invalid", "{report}");
+    let file = report(&text);
+    assert_ne!(file["verdict"], "invalid", "{file:#}");
 
     let mut tally = Tally { verified: 0, failed: 0, unknown: 0 };
     for (at, lemma) in lemmas.iter().enumerate() {

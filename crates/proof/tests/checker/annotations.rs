@@ -2,9 +2,7 @@
 
 use proof::Fault::*;
 
-use crate::support::{check, refused};
-
-pub const UNPROVED: proof::Fault = Expected("a proof of this obligation's function");
+use crate::support::{UNPROVED, check, refused};
 
 /// Variable 0 is `ok`. Only a `requires` on `inner`, or its body in place of the call, proves it.
 const HELPER: &str = "fn inner(ok: bool) { assert ok; } fn main() { inner(true); }";

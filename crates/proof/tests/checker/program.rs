@@ -7,9 +7,11 @@ use std::process::Command;
 /// The exit code and all output, in a folder that has `files`.
 fn run(files: &[(&str, &str)], args: &[&str]) -> (i32, String) {
     let scratch = tempfile::tempdir().expect("a folder");
-    files
-        .iter()
-        .for_each(|(name, text)| fs::write(scratch.path().join(name), text).expect("a file"));
+    for (name, text) in files {
+        let path = scratch.path().join(name);
+        fs::create_dir_all(path.parent().expect("a folder")).expect("a new folder");
+        fs::write(path, text).expect("a file");
+    }
     let mut command = Command::new(env!("CARGO_BIN_EXE_resverify-check"));
     let output = command.current_dir(&scratch).args(args).output().expect("the program starts");
     let text = String::from_utf8([output.stdout, output.stderr].concat()).expect("text");
@@ -63,6 +65,24 @@ fn a_refusal_names_the_line_and_the_obligation() {
     let refusal = "not proved: a.cert:4: the clauses lead to no conflict, \
                    in the proof of the `assertion` obligation at a.anf:5:51\n";
     assert_eq!(run(&[("a.anf", &broken), FILES[1]], &["a.anf", "a.cert"]), (1, refusal.into()));
+}
+
+#[test]
+fn a_certificate_covers_every_file_wherever_they_lie() {
+    let library = include_str!("../golden/managers.anf");
+    let check = |folder: &str, library: Option<&str>| {
+        let [main, imported] = ["main.anf", "lib/managers.anf"].map(|it| format!("{folder}/{it}"));
+        let mut files = vec![
+            (&*main, "import \"lib/managers.anf\";"),
+            ("a.cert", include_str!("../golden/managers.cert")),
+        ];
+        files.extend(library.map(|text| (&*imported, text)));
+        run(&files, &[&main, "a.cert"]).0
+    };
+    assert_eq!(["app", "moved"].map(|folder| check(folder, Some(library))), [0, 0]);
+    let weakened = library.replace("requires ", "requires true || ");
+    let longer = format!("{library}fn extra(n: int) {{ assert n > 0; }}");
+    assert_eq!([Some(&*weakened), Some(&*longer), None].map(|it| check("app", it)), [1, 1, 1]);
 }
 
 #[test]

@@ -4,6 +4,8 @@ use anf::Program;
 use diagnostics::{Source, Sources};
 use proof::Fault;
 
+pub const UNPROVED: Fault = Fault::Expected("a proof of this obligation's function");
+
 pub fn compile(text: &str) -> Program {
     let mut sources = Sources::default();
     let file = sources.add(Source::new("test.anf", text));

@@ -2,8 +2,7 @@
 
 use proof::Fault::*;
 
-use crate::annotations::UNPROVED;
-use crate::support::{check, refused};
+use crate::support::{UNPROVED, check, refused};
 
 /// Its method is function 0.
 const CLASS: &str = "class C { effects e; field busy: bool; fn m() asserts e; }";
