@@ -1,6 +1,5 @@
 """What every benchmark shares: running a command, and printing a table."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -16,7 +15,6 @@ ENOUGH_SECONDS = 20
 @dataclass(frozen=True)
 class Cost:
     wall: float
-    cpu: float
     megabytes: float
     output: str
 
@@ -37,24 +35,21 @@ class Bench:
         peak = self.folder / "peak"
         words = ["time", "-q", "-f", "%M", "-o", str(peak), *map(str, command)]
         start = time.perf_counter()
-        with subprocess.Popen(
+        done = subprocess.run(
             words, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        ) as process:
-            output = process.stdout.read() if process.stdout else ""
-            _, status, usage = os.wait4(process.pid, 0)
+        )
         wall = time.perf_counter() - start
-        if status != 0 and not may_fail:
-            sys.exit(f"`{' '.join(map(str, command))}` failed:\n{output}")
-        return Cost(wall, usage.ru_utime + usage.ru_stime, int(peak.read_text()) / 1000, output)
+        if done.returncode != 0 and not may_fail:
+            sys.exit(f"`{' '.join(map(str, command))}` failed:\n{done.stdout}")
+        return Cost(wall, int(peak.read_text()) / 1000, done.stdout)
 
     def measure(self, *command: object, may_fail: bool = False) -> Cost:
-        """The median times of several runs, and their greatest memory."""
+        """The median time of several runs, and their greatest memory."""
         costs: list[Cost] = []
         while len(costs) < RUNS and sum(cost.wall for cost in costs) < ENOUGH_SECONDS:
             costs.append(self.once(*command, may_fail=may_fail))
         return Cost(
             statistics.median(cost.wall for cost in costs),
-            statistics.median(cost.cpu for cost in costs),
             max(cost.megabytes for cost in costs),
             costs[-1].output,
         )
