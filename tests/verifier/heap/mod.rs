@@ -4,18 +4,11 @@ mod program;
 mod random;
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::Value as Json;
 
 use crate::cli_support::Folder;
-
-/// The part of the JSON report that is about the file.
-fn report(text: &str) -> Json {
-    let folder = Folder::with(&[("a.anf", text)]);
-    let report = resverify::check([folder.path("a.anf")], &resverify::Options::new());
-    serde_json::from_str::<Json>(&report.to_json()).expect("JSON")["files"][0].take()
-}
+use crate::{files_under, report};
 
 fn bound(file: &Json, name: &str) -> Option<String> {
     let item = file["items"].as_array()?.iter().find(|item| item["name"] == name)?;
@@ -26,16 +19,15 @@ fn bound(file: &Json, name: &str) -> Option<String> {
 #[test]
 fn programs_get_the_bounds_that_they_state() {
     let mut checked = 0;
-    for folder in ["tests/programs/heap", "examples/heap"] {
-        for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap() {
-            let text = fs::read_to_string(entry.unwrap().path()).unwrap();
-            let mut file = None;
-            for line in text.lines().filter_map(|line| line.strip_prefix("// heap: ")) {
-                let (name, expected) = line.split_once(' ').unwrap();
-                let file = file.get_or_insert_with(|| report(&text));
-                assert_eq!(bound(file, name).as_deref(), Some(expected), "{name} in\n{text}");
-                checked += 1;
-            }
+    for path in
+        ["tests/programs/heap", "examples/heap"].map(|it| files_under(it, &["anf"])).concat()
+    {
+        let (text, mut file) = (fs::read_to_string(path).unwrap(), None);
+        for line in text.lines().filter_map(|line| line.strip_prefix("// heap: ")) {
+            let (name, expected) = line.split_once(' ').unwrap();
+            let file = file.get_or_insert_with(|| report(&text));
+            assert_eq!(bound(file, name).as_deref(), Some(expected), "{name} in\n{text}");
+            checked += 1;
         }
     }
     assert!(checked > 0);
@@ -49,6 +41,22 @@ fn a_bound_past_any_machine_integer_is_exact() {
     assert_eq!(file["verdict"], "verified");
     assert_eq!(bound(&file, "f0"), Some((1_u128 << 70).to_string()));
     assert_eq!(bound(&file, "f1"), None);
+}
+
+/// Only the solver finds runs this long, by trying a bound that is too small.
+#[test]
+fn the_search_for_one_entrys_peak_leaves_nothing_for_the_next() {
+    let pair = |n| {
+        format!(
+            "pub fn fill{n}() ensures live == 200000 {{
+               for i in 0..200000 invariant live == i {{ malloc(); }} }}
+             pub fn more{n}() {{ malloc(); fill{n}(); }}"
+        )
+    };
+    let folder = Folder::with(&[("a.anf", &(0..2).map(pair).collect::<String>())]);
+    let file = &folder.json("resverify a.anf --jobs 1").1["files"][0];
+    let bounds = ["fill0", "more0", "fill1", "more1"].map(|name| bound(file, name));
+    assert_eq!(bounds, [200_000, 200_001, 200_000, 200_001].map(|it| Some(it.to_string())));
 }
 
 const LEAKY: &str = "\
