@@ -10,6 +10,14 @@ const MOST_CHOICES: usize = 8;
 /// How many unknowns may be given up to find what two branches have in common.
 const MOST_GIVEN_UP: usize = 32;
 
+/// What one search for a chain of bounds may do.
+pub struct Search {
+    pub steps: usize,
+    /// Whether a shortcut may lead past the next unknown of the form, which is then left to be
+    /// bounded on its own. That goes astray where the two lie on one chain.
+    pub overshoots: bool,
+}
+
 impl Tally {
     pub(super) fn learn_zero(&mut self, zero: Form, scope: Scope) {
         let Some(zero) = self.solved(zero, scope) else { return };
@@ -109,12 +117,12 @@ impl Tally {
         form: &Form,
         scope: Scope,
         depth: usize,
-        steps: &mut usize,
+        search: &mut Search,
     ) -> bool {
-        if *steps == 0 || !self.spend(1 + form.parts().len()) {
+        if search.steps == 0 || !self.spend(1 + form.parts().len()) {
             return false;
         }
-        *steps -= 1;
+        search.steps -= 1;
         let Some(form) = self.solved(form.clone(), scope) else { return false };
         if form.is_plainly_at_least_zero() {
             return true;
@@ -129,8 +137,10 @@ impl Tally {
             choices.extend(size.plus(-1, &Form::alone(atom)));
         }
         let mut rests: Vec<_> = choices.iter().filter_map(|it| form.without(atom, it)).collect();
+        let next = form.parts().iter().rev().nth(1).filter(|part| part.0.is_unknown()).copied();
+        rests.retain(|rest| search.overshoots || next.is_none() || rest.top() != next);
         rests.sort_by_key(|rest| rest.parts().len());
-        rests.iter().any(|rest| self.is_at_least_zero(rest, scope, depth - 1, steps))
+        rests.iter().any(|rest| self.is_at_least_zero(rest, scope, depth - 1, search))
     }
 
     /// A form that is at most each of the two in that one's scope.

@@ -2,6 +2,7 @@
 
 use logic::{Op, Sort, Term};
 
+use super::bounds::Search;
 use super::form::{Atom, Form, Measure, Symbol};
 use super::infinity::is_inf;
 use super::scopes::Scope;
@@ -184,16 +185,20 @@ impl Tally {
     }
 
     pub(super) fn is_near_at_least_zero(&mut self, gap: &Form, scope: Scope) -> bool {
-        self.is_at_least_zero(gap, scope, NEAR, &mut { STEPS })
+        self.is_at_least_zero(gap, scope, NEAR, &mut Search { steps: STEPS, overshoots: true })
     }
 
     fn shows(&mut self, gap: &Form, scope: Scope, effort: &mut Effort) -> bool {
         if self.is_near_at_least_zero(gap, scope) {
             return true;
         }
-        let mut steps = STEPS + 2 * gap.parts().len() + effort.spare_steps;
-        let is_shown = self.is_at_least_zero(gap, scope, steps, &mut steps);
-        effort.spare_steps = effort.spare_steps.min(steps);
+        let steps = STEPS + 2 * gap.parts().len();
+        if self.is_at_least_zero(gap, scope, steps, &mut Search { steps, overshoots: false }) {
+            return true;
+        }
+        let mut search = Search { steps: steps + effort.spare_steps, overshoots: true };
+        let is_shown = self.is_at_least_zero(gap, scope, search.steps, &mut search);
+        effort.spare_steps = effort.spare_steps.min(search.steps);
         is_shown
     }
 
