@@ -50,7 +50,7 @@ pub fn function<'a>(
     let kernel = Kernel::new(task.program, conditions, Work::UNLIMITED);
     let kernel = kernel.map_err(|fault| (None, fault.into()))?;
     let writer = Writer { kernel, text: String::new() };
-    let ledger = (!task.program.infinity).then(Default::default);
+    let ledger = (Ledger::new(task.program.infinity), Numbers::default());
     let mut elaborator =
         Elaborator { task, conditions, writer, lemmas: Vec::new(), ledger, whole: None };
     match elaborator.all() {
@@ -73,8 +73,7 @@ struct Elaborator<'a> {
     writer: Writer<'a>,
     /// The users' axioms that bear on the function, and what is known so far.
     lemmas: Vec<Lemma>,
-    /// None under `use infinity`.
-    ledger: Option<(Ledger, Numbers)>,
+    ledger: (Ledger, Numbers),
     /// Started for the first goal that the ledger leaves.
     whole: Option<Whole>,
 }
@@ -107,9 +106,9 @@ impl Elaborator<'_> {
                 self.give(Rule::Known(known), fact, booked != Some(fact))?;
                 known += 1;
             }
-            if let Some((ledger, numbers)) = &mut self.ledger
-                && let Some(last) = ledger.prove(goal.literal)
-            {
+            let (ledger, numbers) = &mut self.ledger;
+            ledger.read(self.writer.kernel.normal(refutation(goal.obligation.goal()))?);
+            if let Some(last) = ledger.prove(goal.literal) {
                 self.writer.conclude(&ledger.steps, last, numbers)?;
                 booked = Some(goal.obligation.goal());
             } else {
@@ -122,9 +121,9 @@ impl Elaborator<'_> {
     /// What the ledger has just proved is no news to it.
     fn give(&mut self, rule: Rule, formula: Term, is_news: bool) -> Result<(), Fault> {
         let normal = self.writer.kernel.normal(formula)?;
-        let lemma = Lemma { rule, clause: vec![self.writer.kernel.lowered(normal).into()] };
-        if let Some((ledger, _)) = self.ledger.as_mut().filter(|_| is_news) {
-            ledger.assume(lemma.clone());
+        let lemma = Lemma { rule, clause: vec![self.ledger.0.read(normal).into()] };
+        if is_news {
+            self.ledger.0.assume(lemma.clone());
         }
         self.lemmas.push(lemma);
         Ok(())

@@ -7,13 +7,16 @@ use rustc_hash::FxHashMap;
 use vcgen::Reason;
 
 use super::choices::indicator;
+use super::elements::Elements;
 use super::form::{Age, Atom, Form};
+use super::infinity::inf;
 use super::{Held, Ledger, Scope};
 use crate::solver::Lemma;
 
 #[derive(Default)]
 pub struct Atoms {
     terms: OrderedSet<Term>,
+    pub elements: Elements,
     ages: FxHashMap<Term, Age>,
     forms: FxHashMap<Term, Form>,
 }
@@ -29,10 +32,20 @@ impl Atoms {
         if let Some(&known) = self.ages.get(&term) {
             return known;
         }
+        self.elements.note(term);
         let age = match (term.op(), term.sort()) {
-            (Op::Var(_), Sort::Str) => Age::default(),
+            (Op::Var(_) | Op::Read, Sort::Str) => Age::default(),
+            // Above the counts of its elements, and below those of the managers that hold it.
+            (Op::BagOf, _) => Age { unknown: 0, height: 16 },
             (Op::Var(var), _) => Age { unknown: u32::try_from(var.id + 1).unwrap_or(0), height: 0 },
-            (Op::Count | Op::Rest | Op::Len, _) => self.age(term.args()[0]),
+            (Op::Count | Op::Rest | Op::Len, _) => {
+                term.args().iter().for_each(|&arg| self.elements.note(arg));
+                self.age(term.args()[0])
+            }
+            (Op::Ite, _) if term.args()[2] == inf() => {
+                let plain = self.age(term.args()[1]);
+                Age { height: plain.height + 1, ..plain }
+            }
             (_, sort) => {
                 let rise = match sort {
                     Sort::Bag | Sort::Array(_) => 4,
@@ -95,10 +108,11 @@ impl Ledger {
         self.form(high)?.plus(-1, &self.form(low)?)?.plus(-1, &Form::number(slack))
     }
 
-    fn instance(&mut self, name: &str, args: Vec<Term>) -> Option<Held> {
+    pub(super) fn instance(&mut self, name: &str, args: Vec<Term>) -> Option<Held> {
         self.spend(32)?;
-        let reason = Reason::Axiom(theories::named(name, false)?, args);
-        let literal = Literal::from(reason.formula()?);
+        let args = args.into_iter().map(|arg| self.original(arg)).collect();
+        let reason = Reason::Axiom(theories::named(name, self.infinity.is_some())?, args);
+        let literal = Literal::from(self.read(reason.formula()?));
         let clause = self.steps.add(Lemma { rule: Rule::Valid(reason), clause: vec![literal] });
         Some(Held { literal, scope: Scope::EVERYWHERE, clause })
     }
@@ -111,26 +125,42 @@ impl Ledger {
             Op::Len => "length_is_natural",
             _ => return None,
         };
-        self.instance(name, term.args().to_vec())
+        let law = self.instance(name, term.args().to_vec())?;
+        self.conjunct(law, Term::int(0).at_most(term))
     }
 
     /// Learns what a count, a size or a length is in terms of those of its argument's parts.
     pub(super) fn unfold(&mut self, term: Term, at: Scope) -> Option<()> {
         let (&whole, measure) = term.args().split_first()?;
+        if *term.op() == Op::Len && self.infinity.is_some() {
+            let law = self.instance("length_is_natural", vec![whole])?;
+            let finite = self.conjunct(law, !term.equals(inf()))?;
+            self.note(finite);
+        }
         let name = match (term.op(), whole.op()) {
             (Op::Len, Op::Write) => "length_of_write".into(),
             (Op::Len, Op::Slice) => "length_of_slice".into(),
             (Op::Len, Op::Ite) => return self.length_of_choice(whole, at),
+            // The steps are plain sums.
+            (Op::Count, Op::BagOf) if self.infinity.is_none() => {
+                return self.count_of_bagof(whole.args()[0], measure[0], at);
+            }
             (Op::Count, op) => format!("count_{}", name_in_axioms(op)?),
             (Op::Rest, op) => format!("rest_{}", name_in_axioms(op)?),
             _ => return None,
         };
-        let mut law = self.instance(&name, [whole.args(), measure].concat())?;
-        if let (Op::Implies, &[domain, then]) = (law.literal.atom.op(), law.literal.atom.args()) {
-            let premises = [law, self.holds(domain.into(), at)?];
-            law = self.by_definition(then.into(), &premises, law.literal.atom, 0)?;
-        }
+        let law = self.applied(&name, [whole.args(), measure].concat(), at)?;
         self.learn_anew(law, at)
+    }
+
+    /// What an axiom concludes, if its guard holds around `at`.
+    pub(super) fn applied(&mut self, name: &str, args: Vec<Term>, at: Scope) -> Option<Held> {
+        let law = self.instance(name, args)?;
+        let (Op::Implies, &[guard, then]) = (law.literal.atom.op(), law.literal.atom.args()) else {
+            return Some(law);
+        };
+        let premises = [law, self.holds(guard.into(), at)?];
+        self.by_definition(then.into(), &premises, law.literal.atom, 0)
     }
 
     /// No axiom says this, but it follows by congruence on each branch.
@@ -157,26 +187,27 @@ impl Ledger {
 
     /// Before a count or a size is read, learns what the relations between multisets say of it.
     pub(super) fn catch_up(&mut self, term: Term) {
-        let (names, measure) = match (term.op(), term.args()) {
-            (Op::Count, &[_, point]) => (["included_at", "equal_at"], point),
-            (Op::Rest, &[_, region]) => (["rest_included", "rest_equal"], region),
-            _ => return,
-        };
+        let (Op::Count | Op::Rest, &[_, measure]) = (term.op(), term.args()) else { return };
         // Meanwhile there seems to be nothing to catch up on, so that they are learnt in order.
         let mut next = self.measured.insert(measure, usize::MAX).unwrap_or(0);
         while let Some(&relation) = self.relations.get(next) {
-            let name = names[usize::from(*relation.literal.atom.op() == Op::Eq)];
-            self.measure(relation, name, measure);
+            self.measured(relation, measure).and_then(|it| self.learn_anew(it, relation.scope));
             next += 1;
         }
         self.measured.insert(measure, next);
     }
 
-    fn measure(&mut self, relation: Held, axiom: &str, measure: Term) -> Option<()> {
+    /// What a relation between multisets says of their counts at a resource, or of their sizes.
+    pub(super) fn measured(&mut self, relation: Held, measure: Term) -> Option<Held> {
+        let axiom = match (relation.literal.atom.op(), measure.sort()) {
+            (Op::Eq, Sort::Bag) => "rest_equal",
+            (Op::Eq, _) => "equal_at",
+            (_, Sort::Bag) => "rest_included",
+            _ => "included_at",
+        };
         let law = self.instance(axiom, [relation.literal.atom.args(), &[measure]].concat())?;
         let &[_, then] = law.literal.atom.args() else { return None };
-        let measured = self.by_definition(then.into(), &[law, relation], law.literal.atom, 0)?;
-        self.learn_anew(measured, relation.scope)
+        self.by_definition(then.into(), &[law, relation], law.literal.atom, 0)
     }
 }
 

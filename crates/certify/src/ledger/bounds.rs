@@ -6,6 +6,7 @@ use proof::Literal;
 use rustc_hash::FxHashMap;
 
 use super::form::{Atom, Form, multiply_add};
+use super::infinity::inf;
 use super::rows::{Multiples, Row, RowId};
 use super::{Held, Ledger, Scope, likeliest};
 
@@ -119,7 +120,8 @@ impl Ledger {
                 let half = self.summed(form.times(sign)?, false, vec![(sign, row)]);
                 self.file(half, at)
             }),
-            (form, false) if let Some((atom, _)) = form.top() => {
+            (form, false) if let Some((atom, weight)) = form.top() => {
+                self.pass_on(row, atom, weight, at);
                 let shortcut = self.shortcut(row, at);
                 self.bounds
                     .inequalities
@@ -137,6 +139,15 @@ impl Ledger {
             }
             _ => Some(()),
         }
+    }
+
+    /// A sum that may be `inf` has no equation, so a bound on it reaches its operands by its own.
+    fn pass_on(&mut self, row: RowId, atom: Atom, weight: i64, at: Scope) -> Option<()> {
+        self.is_capped(self.atoms.term(atom)).then_some(())?;
+        let mut rest = Remainder::from(self.rows[row].form.clone());
+        self.cancel(&mut rest, atom, self.choices(atom, -weight, at).pop()?)?;
+        let passed = self.reduced(row, rest);
+        self.file(passed, at)
     }
 
     /// The bound without its second atom, by the latest bound on that. Since that one was shortened
@@ -167,6 +178,7 @@ impl Ledger {
         }
         let held = match term.op() {
             Op::Ite => self.limit_of_indicator(term, weight > 0),
+            _ if weight > 0 && term == inf() => self.below_infinity(Term::int(i32::MAX)),
             _ if weight > 0 => self.never_negative(term),
             _ => None,
         };

@@ -16,6 +16,8 @@ impl Ledger {
     /// That an `if` equals one of its branches, where its test is known.
     pub(super) fn branch(&mut self, term: Term, at: Scope) -> Option<RowId> {
         let (Op::Ite, &[test, a, b]) = (term.op(), term.args()) else { return None };
+        // Its equation is filed instead, or a chain of sums would be followed anew each time.
+        (!self.is_capped(term)).then_some(())?;
         let test = Literal::from(test);
         let outcome = self.known(test, at).or_else(|| self.known(!test, at))?;
         let number = usize::from(outcome.literal != test);
@@ -27,6 +29,7 @@ impl Ledger {
     pub(super) fn choice(&mut self, atom: Atom, at: Scope) -> Option<()> {
         let term = self.atoms.term(atom);
         match (term.op(), term.args()) {
+            _ if self.is_capped(term) => self.capped(term, at),
             (Op::Min, &[a, b]) => self.extreme(term, [a, b], 1, at),
             (Op::Max, &[a, b]) => self.extreme(term, [b, a], -1, at),
             (Op::Ite, &[test, ..]) if term == indicator(test) => self.decide(test, at).map(drop),
@@ -35,7 +38,10 @@ impl Ledger {
                 let multiple = self.form(Term::new(Op::Mul, [n, indicator(test)]))?;
                 self.join(atom, Form::alone(atom).plus(-1, &multiple)?, test, at)
             }
-            (Op::Ite, &[test, ..]) => self.join(atom, Form::alone(atom), test, at),
+            (Op::Ite, &[test, ..]) => {
+                self.finite_choice(term, at);
+                self.join(atom, Form::alone(atom), test, at)
+            }
             _ => None,
         }
     }

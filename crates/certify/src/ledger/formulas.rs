@@ -4,6 +4,7 @@ use logic::{Op, OrderedSet, Sort, Term};
 use proof::Literal;
 use proof::rules::{at_most, equal};
 
+use super::infinity::inf;
 use super::{Held, Ledger, Scope, likeliest};
 use crate::solver::Lemma;
 
@@ -60,6 +61,12 @@ impl Ledger {
             (Op::Eq | Op::Include, &[a, _], true) if a.sort() == Sort::Bag => {
                 self.relations.push(fact)
             }
+            // As an equation it would hide that the term is the same on the other branch.
+            (Op::Eq, &[_, b], true) if b == inf() => {
+                let row = self.given(fact)?;
+                let half = self.summed(self.rows[row].form.times(-1)?, false, vec![(-1, row)]);
+                self.file(half, at)?;
+            }
             (Op::Eq | Op::Le | Op::Lt, &[a, _], _) if a.sort() == Sort::Int => {
                 let row = self.given(fact)?;
                 self.file(row, at)?;
@@ -78,8 +85,9 @@ impl Ledger {
         self.spend(4)?;
         let atom = claim.atom;
         let held = match (atom.op(), atom.args(), claim.holds) {
-            (Op::And, parts, true) => {
-                let parts = parts.iter().map(|&part| self.holds(part.into(), at));
+            (Op::And, parts, true) | (Op::Or, parts, false) => {
+                let signed = |part: Term| if claim.holds { part } else { !part };
+                let parts = parts.iter().map(|&part| self.holds(signed(part).into(), at));
                 let parts: Vec<_> = parts.collect::<Option<_>>()?;
                 self.by_definition(claim, &parts, atom, 0)
             }
@@ -102,19 +110,30 @@ impl Ledger {
                 let halves = [self.holds(at_most(a, b), at)?, self.holds(at_most(b, a), at)?];
                 self.by_definition(claim, &halves, atom, 0)
             }
+            (Op::Eq, &[a, b], false) if b == inf() => self.show_finite(a, at),
             (Op::Eq, &[a, _], false) if a.sort() == Sort::Int => {
                 self.deny(1, !claim, at).or_else(|| self.deny(-1, !claim, at))
             }
-            _ if is_comparison(atom) => {
-                self.compare(claim, at).or_else(|| self.at_each_point(claim, at))
-            }
+            _ if is_comparison(atom) => self
+                .compare(claim, at)
+                .or_else(|| self.at_each_point(claim, at))
+                .or_else(|| self.by_finiteness(claim, at)),
             _ => None,
         }?;
         self.note(held);
         Some(held)
     }
 
-    fn compare(&mut self, claim: Literal, at: Scope) -> Option<Held> {
+    /// `part`, which is the `whole` or one of its conjuncts.
+    pub(super) fn conjunct(&mut self, whole: Held, part: Term) -> Option<Held> {
+        if whole.literal == part.into() {
+            return Some(whole);
+        }
+        let number = 1 + whole.literal.atom.args().iter().position(|&each| each == part)?;
+        self.by_definition(part.into(), &[whole], whole.literal.atom, number)
+    }
+
+    pub(super) fn compare(&mut self, claim: Literal, at: Scope) -> Option<Held> {
         self.deny(1, !claim, at)
     }
 

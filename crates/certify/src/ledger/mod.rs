@@ -3,13 +3,15 @@
 //! The solver would meet every way through the branches. Here equations are solved as they come, a
 //! join keeps the bounds that hold on both of its branches, and each thing that is learnt remembers
 //! its proof. The prover's tally reasons in the same way about whole multisets; the kernel knows
-//! them only by their counts, so here all is about integers, which must be finite.
+//! them only by their counts, so here all is about integers.
 
 mod atoms;
 mod bounds;
 mod choices;
+mod elements;
 mod form;
 mod formulas;
+mod infinity;
 mod rows;
 mod scopes;
 mod steps;
@@ -21,6 +23,7 @@ use rustc_hash::FxHashMap;
 use crate::solver::{ClauseId, Lemma};
 use atoms::Atoms;
 use bounds::Bounds;
+use infinity::Infinity;
 use rows::Row;
 use scopes::{Scope, Scopes};
 pub use steps::Steps;
@@ -51,12 +54,18 @@ pub struct Ledger {
     relations: Vec<Held>,
     /// For each way to measure a multiset, how many of those have been read in that way.
     measured: FxHashMap<Term, usize>,
+    /// None where every integer is finite.
+    infinity: Option<Infinity>,
     spent: usize,
     allowed: usize,
     patience: usize,
 }
 
 impl Ledger {
+    pub fn new(infinity: bool) -> Self {
+        Self { infinity: infinity.then(Infinity::default), ..Self::default() }
+    }
+
     /// Takes note of a lemma that has one literal.
     pub fn assume(&mut self, lemma: Lemma) {
         self.allowed += WORK_PER_LINE;

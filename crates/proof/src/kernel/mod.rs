@@ -185,15 +185,11 @@ impl<'a> Kernel<'a> {
         self.normaliser.normalise(formula).map_err(|TooLarge| Fault::Exceeds("unfolding"))
     }
 
-    /// A formula of the axioms' language over plain integers.
-    pub fn lowered(&mut self, formula: Term) -> Term {
-        self.finitiser.as_mut().map_or(formula, |finitiser| finitiser.lower(formula))
-    }
-
     /// Both forms get numbers: instances are taken at terms of the first, and all else is about the second.
     fn ground(&mut self, formula: Term) -> Literal {
         self.terms.add(formula);
-        let literal = Literal::from(self.lowered(formula));
+        let lowered = self.finitiser.as_mut().map_or(formula, |finitiser| finitiser.lower(formula));
+        let literal = Literal::from(lowered);
         self.terms.add(literal.atom);
         literal
     }

@@ -1,0 +1,62 @@
+//! That the elements of an array which have come up lie, all together, within its `bagof`.
+
+use std::collections::BTreeSet;
+
+use logic::{Op, Term};
+use proof::rules::at_most;
+use rustc_hash::FxHashMap;
+
+use super::{Held, Ledger, Scope};
+
+/// For each array, the literal indexes at which it has been read.
+#[derive(Default)]
+pub struct Elements(FxHashMap<Term, BTreeSet<usize>>);
+
+impl Elements {
+    pub fn note(&mut self, term: Term) {
+        if let (Op::Read, &[array, index]) = (term.op(), term.args()) {
+            self.0.entry(array).or_default().extend(index.as_int().and_then(|it| it.to_usize()));
+        }
+    }
+}
+
+impl Ledger {
+    /// Goes through the prefixes of `array`, each of which has one more of those elements.
+    pub(super) fn count_of_bagof(&mut self, array: Term, point: Term, at: Scope) -> Option<()> {
+        let prefix = |end| Term::new(Op::Prefix, [array, end]);
+        let (mut end, mut sum) = (Term::int(0), Term::int(0));
+        let mut premises = vec![(1, self.never_negative(prefix(end).count(point))?)];
+        for index in self.atoms.elements.0.get(&array)?.clone() {
+            let [here, next] = [index, index.checked_add(1)?].map(Term::int);
+            let single = Term::new(Op::Read, [array, here]).single(Term::int(1));
+            let Some(step) = self.applied("prefix_step", vec![array, here, next, here], at) else {
+                break;
+            };
+            premises.extend(self.grown(array, [end, here], point, at)?);
+            premises.push((-1, self.measured(step, point)?));
+            premises.push((-1, self.instance("count_sum", vec![prefix(here), single, point])?));
+            (end, sum) = (next, sum.plus(single.count(point)));
+        }
+        let whole = self.applied("bagof_whole", vec![array, array.length(), end], at)?;
+        premises.extend(self.grown(array, [end, array.length()], point, at)?);
+        premises.push((-1, self.measured(whole, point)?));
+        let bound = at_most(sum, Term::new(Op::BagOf, [array]).count(point));
+        let bound = self.refute((1, !bound), &premises)?;
+        self.learn_anew(bound, at)
+    }
+
+    /// The premise that the longer prefix has no less, unless the two are one.
+    fn grown(
+        &mut self,
+        array: Term,
+        [from, to]: [Term; 2],
+        point: Term,
+        at: Scope,
+    ) -> Option<Option<(i64, Held)>> {
+        if from == to {
+            return Some(None);
+        }
+        let inclusion = self.applied("prefix_grows", vec![array, from, to], at)?;
+        Some(Some((1, self.measured(inclusion, point)?)))
+    }
+}
