@@ -36,6 +36,14 @@ def spending(helper: str, statement: str) -> Callable[[int], str]:
     )
 
 
+def elements(count: int) -> str:
+    return (
+        f"{SPEND}pub fn main(a: res[], given: mgr)\n"
+        f"  requires len(a) >= {count} && bagof(a) <= given\n"
+        f"{{\n  var m = given;\n{lines('m = spend(a[#], m);', count)}  consume(m);\n}}\n"
+    )
+
+
 def counting(count: int) -> str:
     steps = lines("if coin() { n = n + 1; }", count)
     return f"{COIN}fn main() {{\n  var n = 0;\n{steps}  assert n <= {count};\n}}\n"
@@ -85,6 +93,8 @@ LONG: dict[str, Callable[[int], str]] = {
     "calls that spend": spending(SPEND, "m = spend(c, m);"),
     "the same without a contract": spending(BARE, "m = spend(c, m);"),
     "conditional spends": spending(SPEND, "if coin() { m = spend(c, m); }"),
+    "spends under `use infinity`": spending(f"use infinity;\n{SPEND}", "m = spend(c, m);"),
+    "spends of an array's elements": elements,
     "conditional increments": counting,
     "divisions": dividing,
     "array writes": writing,

@@ -444,3 +444,16 @@ fn a_long_chain_of_calls_is_summarised() {
         &format!("fn f0(o: C) {{ o.«a¦b»(); }} {chain} fn main() {{ $ {{ f40(o); }} }}"),
     );
 }
+
+#[test]
+fn a_test_of_multisets_agrees_with_itself() {
+    broken(
+        "(a b)?",
+        "fn main(x: res{}, y: res{}) { $ { if x <= y { o.a(); } if «x <= y¦y <= x» { o.b(); } } }",
+    );
+    broken(
+        "a?",
+        "fn main(c: res, n: int, quota: res{}) requires n >= 0 && {c: n} <= quota && size(quota) <= «1¦2» {
+            $ { for i in 0..n { o.a(); } } }",
+    );
+}

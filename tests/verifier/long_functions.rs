@@ -45,6 +45,19 @@ fn conditional_spends() {
 }
 
 #[test]
+fn spends_under_infinity() {
+    let start = format!("use infinity; {GRANT}");
+    pair([&start, "m = spend(c, m);", "consume(m); }"], "precondition", LAST);
+    pair([&start, "if coin() { m = spend(c, m); }", "consume(m); }"], "precondition", LAST);
+}
+
+#[test]
+fn elements_of_an_array() {
+    let start = "pub fn main(a: res[], g: mgr) requires len(a) > # && bagof(a) <= g { var m = g;";
+    pair([start, "m = spend(a[@], m);", "consume(m); }"], "bounds", LAST);
+}
+
+#[test]
 fn conditional_increments() {
     let parts = ["fn main() { var n = 0;", "if coin() { n = n + 1; }", "assert n <= #; }"];
     pair(parts, "assertion", LAST + 1);

@@ -202,35 +202,54 @@ fn each_row_pays_for_its_part_of_the_program() {
     }
 }
 
+/// Finds everything possible and nothing real.
+struct Counting {
+    is_lost: bool,
+    questions: usize,
+}
+
+impl Oracle for Counting {
+    fn is_impossible(&mut self, _: Term, _: Care) -> bool {
+        self.questions += 1;
+        false
+    }
+
+    fn is_real(&mut self, _: FunctionId, _: &Violation) -> bool {
+        false
+    }
+
+    fn is_lost(&mut self, _: FunctionId) -> bool {
+        self.is_lost
+    }
+}
+
 #[test]
-fn a_function_that_fails_anyway_gets_few_questions() {
-    struct Counting {
-        has_failed: bool,
-        questions: usize,
-    }
+fn an_invariant_about_multisets_adds_no_rows_where_no_test_needs_it() {
+    let rows = |invariant: &str| {
+        let program = annotated(&format!(
+            "class C {{ effects a; fn a() asserts a; scoped fn s() permits [(a a)*] {{}} }}
+             extern fn coin() -> (b: bool);
+             fn main(c: res, d: res) {{ let o = new C(); var seen = {{}}; scope o.s() {{
+               for i in 0..4 {invariant} {{
+                 o.a(); if coin() {{ seen = seen + {{c: 1}}; }} else {{ seen = seen + {{d: 1}}; }}
+               }} }} }}"
+        ));
+        let outcome = search(&program, &|_| true, &mut Counting { is_lost: false, questions: 0 });
+        assert!(outcome.troubles.is_empty());
+        outcome.table.summaries.iter().map(|summary| summary.rows.len()).sum::<usize>()
+    };
+    assert_eq!(rows("invariant size(seen) == i"), rows(""));
+}
 
-    impl Oracle for Counting {
-        fn is_impossible(&mut self, _: Term, _: Care) -> bool {
-            self.questions += 1;
-            false
-        }
-
-        fn is_real(&mut self, _: FunctionId, _: &Violation) -> bool {
-            false
-        }
-
-        fn is_lost(&mut self, _: FunctionId) -> bool {
-            self.has_failed
-        }
-    }
-
+#[test]
+fn a_function_that_cannot_be_proved_gets_few_questions() {
     let tests: String = (0..6).map(|k| format!("if n > {k} {{ o.a(); }} ")).collect();
     let program = annotated(&format!(
         "class C {{ effects a; fn a() asserts a; scoped fn s() permits [(a a)*] {{}} }}
          fn main(n: int) {{ let o = new C(); scope o.s() {{ {tests} }} }}"
     ));
-    let [few, all] = [true, false].map(|has_failed| {
-        let mut oracle = Counting { has_failed, questions: 0 };
+    let [few, all] = [true, false].map(|is_lost| {
+        let mut oracle = Counting { is_lost, questions: 0 };
         assert_eq!(search(&program, &|_| true, &mut oracle).troubles.len(), 1);
         oracle.questions
     });

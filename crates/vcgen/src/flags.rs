@@ -137,3 +137,57 @@ impl Flags {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use logic::{Evaluator, Value, Var};
+
+    use super::*;
+
+    fn integer(rng: &mut Rng, depth: u32) -> Term {
+        let kind = rng.u8(..if depth == 0 { 4 } else { 11 });
+        let (literal, id) = (Term::int(rng.i32(-2..3)), rng.usize(..3));
+        let mut part = || integer(rng, depth - 1);
+        match kind {
+            0 => Term::int(Int::Inf),
+            1 => literal,
+            2 | 3 => Var { id, sort: Sort::Int }.into(),
+            4 => Term::new(Op::Neg, [part()]),
+            5 => Term::new(Op::Mul, [literal, part()]),
+            6 => Term::new(Op::Ite, [comparison(id, [part(), part()]), part(), part()]),
+            _ => {
+                let op = [Op::Add, Op::Sub, Op::Min, Op::Max][usize::from(kind - 7)].clone();
+                Term::new(op, [part(), part()])
+            }
+        }
+    }
+
+    fn comparison(kind: usize, sides: [Term; 2]) -> Term {
+        Term::new([Op::Le, Op::Lt, Op::Eq][kind].clone(), sides)
+    }
+
+    #[test]
+    fn a_formula_keeps_its_value_whatever_number_goes_with_inf() {
+        let (rng, mut compared) = (&mut Rng::with_seed(1), 0);
+        for _ in 0..5000 {
+            let formula = comparison(rng.usize(..3), [integer(rng, 3), integer(rng, 3)]);
+            let world = [(); 3].map(|()| (rng.u8(..3) == 0, Int::from(rng.i32(-2..3))));
+            let value_of = |var: Var| match &world[var.id] {
+                (true, _) => Some(Value::Int(Int::Inf)),
+                (false, number) => Some(Value::Int(number.clone())),
+            };
+            let Ok(truth) = Evaluator::new(&[], &value_of).holds(formula) else { continue };
+
+            let (mut flags, mut values) = (Flags::default(), FxHashMap::default());
+            for (id, (is_inf, number)) in world.iter().enumerate() {
+                let (value, flag) = flags.value_and_flag(Var { id, sort: Sort::Int }.into());
+                values.extend([(value, Term::int(number.clone())), (flag, Term::bool(*is_inf))]);
+            }
+            let flagged = flags.term(formula).rewrite(|part| values.get(&part).copied());
+            assert_eq!(flagged.as_bool(), Some(truth), "{formula:?} in {world:?}");
+            compared += 1;
+        }
+        assert!(compared > 1000, "only {compared} formulas had a value");
+    }
+}

@@ -1,5 +1,6 @@
 //! One function of 30 to 100 statements with branches. Its claims are as tight as intervals can
-//! tell, and in every other program one of them goes a unit too far.
+//! tell, and in every other program one of them goes a unit too far. Some allow `inf`, and some also
+//! spend the elements of an array.
 
 use fastrand::Rng;
 
@@ -50,44 +51,56 @@ struct Maker<'a> {
     returned: Known,
     statements_left: i32,
     claims_before_slip: i32,
+    /// How many of `users` have been paid for, if any are.
+    users: Option<i32>,
 }
 
 pub fn generate(rng: &mut Rng) -> String {
     let statements_left = rng.i32(30..=100);
     let claims_before_slip = if rng.bool() { rng.i32(0..statements_left / 4) } else { i32::MAX };
     let (known, returned) = Default::default();
-    let mut maker = Maker { rng, known, returned, statements_left, claims_before_slip };
+    let (top, finite) = match rng.u8(..8) {
+        0 => ("use infinity;", "true"),
+        1..4 => ("use infinity;", "n < inf"),
+        _ => ("", "true"),
+    };
+    let users = (rng.u8(..4) == 0).then_some(0);
+    let mut maker = Maker { rng, known, returned, statements_left, claims_before_slip, users };
     let mut body = String::new();
     while maker.statements_left > 0 {
         body += &maker.block(3);
     }
     let spent = maker.known.or(maker.returned).spent;
     let [booked, taken] = [0, 1].map(|_| spent.map(|most| (most - maker.slip()).max(0)));
-    let requires = match maker.rng.u8(..3) {
-        0 => RESOURCES
+    let requires = match (maker.users, maker.rng.u8(..3)) {
+        (Some(paid), _) => format!("len(users) >= {paid} && {} <= m", maker.multiset(booked)),
+        (None, 0) => RESOURCES
             .map(|it| format!("count(m, {it}) >= {}", booked.iter().sum::<i32>()))
             .join(" && "),
-        _ => format!("{} <= m", multiset(booked)),
+        _ => format!("{} <= m", maker.multiset(booked)),
     };
     format!(
-        "{PRELUDE}fn main(n: int, c: res, d: res, given: int[], flag: bool, m: mgr) -> (rest: mgr)
-requires {requires}
+        "{top}{PRELUDE}
+fn main(n: int, c: res, d: res, given: int[], users: res[], flag: bool, m: mgr) -> (rest: mgr)
+requires {finite} && {requires}
 ensures rest <= m && m <= rest + {}
 {{
 var (x, y, z) = (n, n, 0);
 var (log, seen, left) = (given, {{}}, m);
 {body}return left;
 }}\n",
-        multiset(taken)
+        maker.multiset(taken)
     )
 }
 
-fn multiset(counts: [i32; 4]) -> String {
-    let entries = RESOURCES.iter().zip(counts).map(|(it, count)| format!("{it}: {count}"));
-    format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
-}
-
 impl Maker<'_> {
+    /// So many of each resource, and all the users if any are paid for.
+    fn multiset(&self, counts: [i32; 4]) -> String {
+        let entries = RESOURCES.iter().zip(counts).map(|(it, count)| format!("{it}: {count}"));
+        let users = if self.users.is_some() { " + bagof(users)" } else { "" };
+        format!("{{{}}}{users}", entries.collect::<Vec<_>>().join(", "))
+    }
+
     /// 1 for the claim that goes too far.
     fn slip(&mut self) -> i32 {
         self.claims_before_slip -= 1;
@@ -132,6 +145,10 @@ impl Maker<'_> {
     }
 
     fn spending(&mut self) -> String {
+        if let Some(paid @ ..4) = self.users.filter(|_| self.rng.bool()) {
+            self.users = Some(paid + 1);
+            return format!("left = spend({{users[{}]: 1}}, left);", (paid - self.slip()).max(0));
+        }
         let (at, amount) = (self.rng.usize(..RESOURCES.len()), self.rng.i32(1..3));
         let cost = format!("{{{}: {amount}}}", RESOURCES[at]);
         self.known.spent[at] += amount;
@@ -184,7 +201,7 @@ impl Maker<'_> {
             1 | 2 => format!("assert {name} >= {base} + {least};"),
             3 => format!(
                 "assert m <= left + {};",
-                multiset(self.known.spent.map(|n| (n - slip).max(0)))
+                self.multiset(self.known.spent.map(|n| (n - slip).max(0)))
             ),
             _ => format!("assert {name} <= {base} + {most};"),
         }

@@ -70,7 +70,7 @@ fn verdicts_of_generated_programs_agree_with_runs() {
 
 #[test]
 fn verdicts_of_long_functions_agree_with_runs() {
-    let count = setting("LONG", 4);
+    let count = setting("LONG", 8);
     let counts = campaign(count, |rng| {
         let text = long::generate(rng);
         if rng.u8(..4) == 0 { mutate::mutant(&text, rng) } else { text }
