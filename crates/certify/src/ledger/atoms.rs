@@ -141,8 +141,8 @@ impl Ledger {
             (Op::Len, Op::Write) => "length_of_write".into(),
             (Op::Len, Op::Slice) => "length_of_slice".into(),
             (Op::Len, Op::Ite) => return self.length_of_choice(whole, at),
-            // The steps are plain sums.
-            (Op::Count, Op::BagOf) if self.infinity.is_none() => {
+            (Op::Count, Op::Prefix) if self.infinity.is_some() => "prefix_count".into(),
+            (Op::Count, Op::BagOf) => {
                 return self.count_of_bagof(whole.args()[0], measure[0], at);
             }
             (Op::Count, op) => format!("count_{}", name_in_axioms(op)?),

@@ -34,7 +34,7 @@ impl Ledger {
             };
             premises.extend(self.grown(array, [end, here], point, at)?);
             premises.push((-1, self.measured(step, point)?));
-            premises.push((-1, self.instance("count_sum", vec![prefix(here), single, point])?));
+            premises.push(self.summed_up([prefix(here), single], point, at)?);
             (end, sum) = (next, sum.plus(single.count(point)));
         }
         let whole = self.applied("bagof_whole", vec![array, array.length(), end], at)?;
@@ -43,6 +43,16 @@ impl Ledger {
         let bound = at_most(sum, Term::new(Op::BagOf, [array]).count(point));
         let bound = self.refute((1, !bound), &premises)?;
         self.learn_anew(bound, at)
+    }
+
+    /// The premise that the count of a sum is at least the plain sum of the counts. Under
+    /// `use infinity` the axiom alone does not say so.
+    fn summed_up(&mut self, [a, b]: [Term; 2], point: Term, at: Scope) -> Option<(i64, Held)> {
+        if self.infinity.is_none() {
+            return Some((-1, self.instance("count_sum", vec![a, b, point])?));
+        }
+        let plain = a.count(point).plus(b.count(point));
+        Some((1, self.holds(at_most(plain, a.plus(b).count(point)), at)?))
     }
 
     /// The premise that the longer prefix has no less, unless the two are one.

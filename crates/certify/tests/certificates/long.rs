@@ -54,7 +54,9 @@ fn a_proof_grows_in_step_with_its_function() {
 fn a_proof_about_elements_grows_with_the_square_of_their_number() {
     for statement in ["m = spend(users[@], m);", "if coin() { m = spend(users[2 * @], m); }"] {
         let kind = ["len(users) > 2 * @ && bagof(users) <= given", statement, ""];
-        let [short, long] = [10, 30].map(|count| lines_of_proof("", kind, count));
-        assert!(long <= 9 * short, "{statement}: {short} lines, then {long}");
+        for top in ["", "use infinity;"] {
+            let [short, long] = [8, 24].map(|count| lines_of_proof(top, kind, count));
+            assert!(long <= 9 * short, "{top} {statement}: {short} lines, then {long}");
+        }
     }
 }
