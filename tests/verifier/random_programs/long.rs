@@ -1,4 +1,4 @@
-//! One function of 30 to 100 statements with branches. Its claims are as tight as intervals can
+//! One function of up to 100 statements with branches. Its claims are as tight as intervals can
 //! tell, and in every other program one of them goes a unit too far. Some allow `inf`, and some also
 //! spend the elements of an array.
 
@@ -56,15 +56,17 @@ struct Maker<'a> {
 }
 
 pub fn generate(rng: &mut Rng) -> String {
-    let statements_left = rng.i32(30..=100);
-    let claims_before_slip = if rng.bool() { rng.i32(0..statements_left / 4) } else { i32::MAX };
-    let (known, returned) = Default::default();
     let (top, finite) = match rng.u8(..8) {
         0 => ("use infinity;", "true"),
         1..4 => ("use infinity;", "n < inf"),
         _ => ("", "true"),
     };
     let users = (rng.u8(..4) == 0).then_some(0);
+    // Their certificates take far longer.
+    let most = if top.is_empty() && users.is_none() { 100 } else { 30 };
+    let statements_left = rng.i32(most * 3 / 10..=most);
+    let claims_before_slip = if rng.bool() { rng.i32(0..statements_left / 4) } else { i32::MAX };
+    let (known, returned) = Default::default();
     let mut maker = Maker { rng, known, returned, statements_left, claims_before_slip, users };
     let mut body = String::new();
     while maker.statements_left > 0 {

@@ -142,8 +142,8 @@ impl Ledger {
             (Op::Len, Op::Slice) => "length_of_slice".into(),
             (Op::Len, Op::Ite) => return self.length_of_choice(whole, at),
             (Op::Count, Op::Prefix) if self.infinity.is_some() => "prefix_count".into(),
-            (Op::Count, Op::BagOf) => {
-                return self.count_of_bagof(whole.args()[0], measure[0], at);
+            (Op::Count, Op::BagOf) if self.infinity.is_some() => {
+                return self.count_within_length(whole.args()[0], measure[0], at);
             }
             (Op::Count, op) => format!("count_{}", name_in_axioms(op)?),
             (Op::Rest, op) => format!("rest_{}", name_in_axioms(op)?),

@@ -82,6 +82,7 @@ impl Ledger {
         let filed = |it: &Self| it.visible(it.bounds.equations.get(&atom), at).next();
         let term = self.atoms.term(atom);
         self.catch_up(term);
+        self.catch_up_on_elements(term, at);
         filed(self).or_else(|| self.branch(term, at)).or_else(|| {
             let places = self.bounds.met.entry(atom).or_default();
             if likeliest(places).any(|&place| self.scopes.encloses(place, at)) {

@@ -74,6 +74,12 @@ impl Ledger {
         self.holds(!equal(term, inf()), at)
     }
 
+    /// That an opaque term which is not `inf` lies below it.
+    pub(super) fn strictly_finite(&mut self, term: Term, at: Scope) -> Option<Held> {
+        let premises = [self.finite(term, at)?, self.below_infinity(term)?];
+        self.by_definition(!at_most(inf(), term), &premises, equal(term, inf()).atom, 0)
+    }
+
     /// Most terms that are asked about may well be `inf`, so this has no patience.
     pub(super) fn show_finite(&mut self, term: Term, at: Scope) -> Option<Held> {
         let (is_inf, patience) = (equal(term, inf()), std::mem::take(&mut self.patience));
@@ -171,20 +177,28 @@ impl Ledger {
         Some(())
     }
 
+    /// A sum that stands in the solved form of `term`, and so has no equation.
+    fn inexact_part(&mut self, term: Term, at: Scope) -> Option<Term> {
+        let mut rest = Remainder::from(self.form(term)?);
+        self.solve(&mut rest, at)?;
+        rest.form.parts.iter().rev().map(|it| self.atoms.term(it.0)).find(|&it| self.is_capped(it))
+    }
+
     /// `a <= b` holds at once if `b` is `inf`. If not, the sums that lie below `b` are exact.
     pub(super) fn by_finiteness(&mut self, claim: Literal, at: Scope) -> Option<Held> {
         let (Op::Le, &[a, b], true) = (claim.atom.op(), claim.atom.args(), claim.holds) else {
             return None;
         };
         (!self.infinity.as_ref()?.inexact.is_empty() && a.is_opaque()).then_some(())?;
-        let mut upper = Remainder::from(self.form(b)?);
-        self.solve(&mut upper, at)?;
-        let own = Some(self.atoms.term(upper.form.top()?.0)).filter(|&it| self.is_capped(it));
+        let mut own = self.inexact_part(b, at);
         // A pass over all sums is only for what nothing else has proved.
         (own.is_some() || self.patience > 0).then_some(())?;
         let test = Term::new(Op::Lt, [b, inf()]);
         let (finite, infinite) = (self.narrowed(at, test)?, self.narrowed(at, !test)?);
-        own.and_then(|sum| self.exact_if_finite(sum, finite));
+        while let Some(sum) = own {
+            let exact = self.exact_if_finite(sum, finite);
+            own = exact.and_then(|()| self.inexact_part(b, finite)).filter(|&next| next != sum);
+        }
         while self.patience > 0
             && let Some(sum) = self.infinity.as_mut()?.next_to_retry(finite)
         {

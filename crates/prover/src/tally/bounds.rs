@@ -11,7 +11,7 @@ const MOST_CHOICES: usize = 8;
 const MOST_GIVEN_UP: usize = 32;
 
 /// What one search for a chain of bounds may do.
-pub struct Search {
+pub struct Chase {
     pub steps: usize,
     /// Whether a shortcut may lead past the next unknown of the form, which is then left to be
     /// bounded on its own. That goes astray where the two lie on one chain.
@@ -117,12 +117,12 @@ impl Tally {
         form: &Form,
         scope: Scope,
         depth: usize,
-        search: &mut Search,
+        chase: &mut Chase,
     ) -> bool {
-        if search.steps == 0 || !self.spend(1 + form.parts().len()) {
+        if chase.steps == 0 || !self.spend(1 + form.parts().len()) {
             return false;
         }
-        search.steps -= 1;
+        chase.steps -= 1;
         let Some(form) = self.solved(form.clone(), scope) else { return false };
         if form.is_plainly_at_least_zero() {
             return true;
@@ -138,9 +138,9 @@ impl Tally {
         }
         let mut rests: Vec<_> = choices.iter().filter_map(|it| form.without(atom, it)).collect();
         let next = form.parts().iter().rev().nth(1).filter(|part| part.0.is_unknown()).copied();
-        rests.retain(|rest| search.overshoots || next.is_none() || rest.top() != next);
+        rests.retain(|rest| chase.overshoots || next.is_none() || rest.top() != next);
         rests.sort_by_key(|rest| rest.parts().len());
-        rests.iter().any(|rest| self.is_at_least_zero(rest, scope, depth - 1, search))
+        rests.iter().any(|rest| self.is_at_least_zero(rest, scope, depth - 1, chase))
     }
 
     /// A form that is at most each of the two in that one's scope.

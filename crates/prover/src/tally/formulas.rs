@@ -2,7 +2,7 @@
 
 use logic::{Op, Sort, Term};
 
-use super::bounds::Search;
+use super::bounds::Chase;
 use super::form::{Atom, Form, Measure, Symbol};
 use super::infinity::is_inf;
 use super::scopes::Scope;
@@ -185,7 +185,7 @@ impl Tally {
     }
 
     pub(super) fn is_near_at_least_zero(&mut self, gap: &Form, scope: Scope) -> bool {
-        self.is_at_least_zero(gap, scope, NEAR, &mut Search { steps: STEPS, overshoots: true })
+        self.is_at_least_zero(gap, scope, NEAR, &mut Chase { steps: STEPS, overshoots: true })
     }
 
     fn shows(&mut self, gap: &Form, scope: Scope, effort: &mut Effort) -> bool {
@@ -193,12 +193,12 @@ impl Tally {
             return true;
         }
         let steps = STEPS + 2 * gap.parts().len();
-        if self.is_at_least_zero(gap, scope, steps, &mut Search { steps, overshoots: false }) {
+        if self.is_at_least_zero(gap, scope, steps, &mut Chase { steps, overshoots: false }) {
             return true;
         }
-        let mut search = Search { steps: steps + effort.spare_steps, overshoots: true };
-        let is_shown = self.is_at_least_zero(gap, scope, search.steps, &mut search);
-        effort.spare_steps = effort.spare_steps.min(search.steps);
+        let mut chase = Chase { steps: steps + effort.spare_steps, overshoots: true };
+        let is_shown = self.is_at_least_zero(gap, scope, chase.steps, &mut chase);
+        effort.spare_steps = effort.spare_steps.min(chase.steps);
         is_shown
     }
 
