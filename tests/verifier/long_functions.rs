@@ -55,6 +55,8 @@ fn spends_under_infinity() {
 fn elements_of_an_array() {
     let start = "pub fn main(a: res[], g: mgr) requires len(a) > # && bagof(a) <= g { var m = g;";
     pair([start, "m = spend(a[@], m);", "consume(m); }"], "bounds", LAST);
+    let start = "fn main(a: res[], t: res{}) requires len(a) > # && size(bagof(a)) <= size(t) {";
+    pair([start, "if count(t, a[@]) >= 1 { assert {a[@]: 1} <= t; }", "}"], "bounds", LAST);
 }
 
 #[test]

@@ -46,6 +46,10 @@ impl Line {
         it
     }
 
+    pub(crate) fn is_goal(self) -> bool {
+        matches!(self, Self::Goal(_) | Self::HardGoal(_))
+    }
+
     fn with(self, formula: Term) -> Self {
         match self {
             Self::Fact(_) => Self::Fact(formula),
@@ -68,7 +72,7 @@ impl<'a> Prover<'a> {
         let all: Vec<_> = axioms.into_iter().map(Line::Fact).chain(own).collect();
 
         let sifted = self.recall(&all, || self.sift_anew(&all)).unwrap_or_else(|_| {
-            let is_goal = |&at: &usize| matches!(all[at], Line::Goal(_) | Line::HardGoal(_));
+            let is_goal = |&at: &usize| all[at].is_goal();
             Sifted { open: (0..all.len()).filter(is_goal).collect(), dead: Vec::new() }
         });
         let labels = |places: Vec<usize>| places.iter().map(|at| lines[at - first].0).collect();

@@ -1,6 +1,6 @@
 //! Finds the instances of an axiom that one of its triggers asks for.
 
-use logic::{Linear, Op, Sort, Term};
+use logic::{Int, Linear, Op, Sort, Term};
 use theories::{Axiom, Filter, Premise, Role, Trigger};
 
 use crate::Reason;
@@ -86,7 +86,11 @@ impl Matcher {
 
 fn is_plain(term: Term) -> bool {
     use Op::*;
-    !matches!(term.op(), Slice | Write | EmptyBag | Single | Sum | Union | BagOf | Prefix)
+    match term.op() {
+        // With a negative count it is some unknown multiset.
+        Single => term.args()[1].as_int().is_none_or(Int::is_negative),
+        op => !matches!(op, Slice | Write | EmptyBag | Sum | Union | BagOf | Prefix),
+    }
 }
 
 /// Visits each way to match all `premises`, for as long as `visit` says to go on.

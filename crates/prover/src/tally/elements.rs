@@ -30,6 +30,10 @@ struct Pile {
 }
 
 impl Elements {
+    pub fn are_taken(&self) -> bool {
+        !self.piles.is_empty()
+    }
+
     pub fn whole(&mut self, array: Term) -> Form {
         self.wholes.entry(array).or_insert_with(|| remainder(&mut self.made)).clone()
     }
@@ -57,11 +61,12 @@ impl Tally {
     /// `{resource: 1}`, if that is an element of an array whose `bagof` has come up.
     pub(super) fn element(&mut self, resource: Term, scope: Scope) -> Option<Form> {
         let (Op::Read, &[array, index]) = (resource.op(), resource.args()) else { return None };
-        if !self.elements.wholes.contains_key(&array) || !self.holds(resource.domain()?, scope) {
+        let has_whole = self.elements.as_ref()?.wholes.contains_key(&array);
+        if !has_whole || !self.holds(resource.domain()?, scope) {
             return None;
         }
         let index = self.value(index, scope);
-        let ([before, after], is_new) = self.elements.take(array, &index);
+        let ([before, after], is_new) = self.elements.as_mut()?.take(array, &index);
         let (single, one) = (before.plus(-1, &after)?, Form::number(1));
         if is_new {
             self.learn_at_least_zero(single.clone(), Scope::EVERYWHERE);

@@ -47,7 +47,8 @@ struct Tally {
     bounds: BTreeMap<Atom, Vec<Form>>,
     /// Where each formula was learnt.
     truths: FxHashMap<Term, Vec<Scope>>,
-    elements: Elements,
+    /// None where elements are resources like any other.
+    elements: Option<Elements>,
     /// None where every integer is finite.
     infinity: Option<Infinity>,
     /// Once this is used up, every term is an unknown and no search is made.
@@ -59,38 +60,53 @@ struct Tally {
 
 /// For each of the normalised `lines`, whether it is a goal that holds or a probe that cannot.
 pub(crate) fn settled(lines: &[Line], infinity: bool, is_late: impl Fn() -> bool) -> Vec<bool> {
-    let mut tally = Tally {
-        work: WORK_AT_FIRST + WORK_PER_LINE * lines.len(),
-        spare_steps: SPARE_STEPS_PER_LINE * lines.len(),
-        infinity: infinity.then(Infinity::default),
-        ..Tally::default()
-    };
-    let mut last_proved = None;
-    let settle = |&line: &Line| {
-        tally.lessons = LESSONS_PER_LINE;
-        match line {
-            _ if is_late() => false,
-            Line::Fact(fact) => {
-                // What follows from the rest would only hide the bounds that it follows from.
-                if last_proved != Some(fact) {
-                    tally.learn(fact, Scope::EVERYWHERE);
-                }
-                false
-            }
-            Line::Goal(goal) | Line::HardGoal(goal) => {
-                last_proved = Some(goal).filter(|&goal| tally.proves(goal));
-                last_proved.is_some()
-            }
-            Line::Probe(guard) => {
-                let scope = tally.scope(guard);
-                tally.scopes.is_dead(scope)
-            }
-        }
-    };
-    lines.iter().map(settle).collect()
+    let mut tally = Tally { elements: Some(Elements::default()), ..Tally::new(lines, infinity) };
+    let mut settled = tally.follow(lines, &is_late);
+    // An element that is read as part of its array is no longer a resource like any other.
+    let is_open = |(line, settled): (&Line, &bool)| line.is_goal() && !settled;
+    if tally.elements.is_some_and(|it| it.are_taken()) && lines.iter().zip(&settled).any(is_open) {
+        let plainly = Tally::new(lines, infinity).follow(lines, &is_late);
+        settled.iter_mut().zip(plainly).for_each(|(settled, plainly)| *settled |= plainly);
+    }
+    settled
 }
 
 impl Tally {
+    fn new(lines: &[Line], infinity: bool) -> Self {
+        Self {
+            work: WORK_AT_FIRST + WORK_PER_LINE * lines.len(),
+            spare_steps: SPARE_STEPS_PER_LINE * lines.len(),
+            infinity: infinity.then(Infinity::default),
+            ..Self::default()
+        }
+    }
+
+    fn follow(&mut self, lines: &[Line], is_late: impl Fn() -> bool) -> Vec<bool> {
+        let mut last_proved = None;
+        let settle = |&line: &Line| {
+            self.lessons = LESSONS_PER_LINE;
+            match line {
+                _ if is_late() => false,
+                Line::Fact(fact) => {
+                    // What follows from the rest would only hide the bounds that it follows from.
+                    if last_proved != Some(fact) {
+                        self.learn(fact, Scope::EVERYWHERE);
+                    }
+                    false
+                }
+                Line::Goal(goal) | Line::HardGoal(goal) => {
+                    last_proved = Some(goal).filter(|&goal| self.proves(goal));
+                    last_proved.is_some()
+                }
+                Line::Probe(guard) => {
+                    let scope = self.scope(guard);
+                    self.scopes.is_dead(scope)
+                }
+            }
+        };
+        lines.iter().map(settle).collect()
+    }
+
     /// Whether there was that much work left.
     fn spend(&mut self, work: usize) -> bool {
         self.work = self.work.saturating_sub(work);

@@ -46,7 +46,7 @@ impl Tally {
                 i32::try_from(term.as_finite()?).ok().map(|n| Form::number(n.into()))
             }
             (Op::EmptyBag, _) => Some(Form::default()),
-            (Op::BagOf, &[array]) => Some(self.elements.whole(array)),
+            (Op::BagOf, &[array]) => Some(self.elements.as_mut()?.whole(array)),
             (Op::Add | Op::Sum, &[a, b]) => self.value(a, scope).plus(1, &self.value(b, scope)),
             (Op::Sub, &[a, b]) => self.value(a, scope).plus(-1, &self.value(b, scope)),
             (Op::Neg, &[a]) => self.value(a, scope).times(-1),
