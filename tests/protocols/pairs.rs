@@ -457,3 +457,14 @@ fn a_test_of_multisets_agrees_with_itself() {
             $ { for i in 0..n { o.a(); } } }",
     );
 }
+
+#[test]
+fn a_branch_that_sets_only_a_multiset_may_still_decide_a_test() {
+    broken(
+        "()",
+        "extern fn take(c: res, q: res{}) -> (n: int) ensures n >= 0 && {c: n} <= q;
+         fn main(c: res, k: int) requires k > «5¦0» {
+            var q = {}; if k < 3 { q = {c: 1}; }
+            let n = take(c, q); $ { if n > 0 { o.a(); } } }",
+    );
+}

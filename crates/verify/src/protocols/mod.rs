@@ -152,8 +152,10 @@ impl Oracle for Advisers<'_, '_> {
 
     fn is_real(&mut self, root: FunctionId, violation: &Violation) -> bool {
         let task = self.task;
-        let evidence =
-            violation.route.as_ref().map_or(Evidence::None, |route| examine(task, root, route));
+        let evidence = match violation.route.as_ref().map(|route| examine(task, root, route)) {
+            Some(Evidence::Model(_)) if violation.is_rough => Evidence::None,
+            found => found.unwrap_or(Evidence::None),
+        };
         let is_real = match (&evidence, &violation.route) {
             (Evidence::Run(_), _) => true,
             (Evidence::Model(_), Some(route)) => !route.rests_on_memory,

@@ -79,6 +79,9 @@ pub struct Violation {
     pub duty: Watch,
     /// None if the way is too long to spell out.
     pub route: Option<Route>,
+    /// Whether the search left out facts about multisets. The route may then skip a test that those
+    /// hang on, so that values which meet its conditions show nothing unless a run bears them out.
+    pub is_rough: bool,
 }
 
 /// An effect on the object that a violation is about.

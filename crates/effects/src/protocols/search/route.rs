@@ -82,6 +82,7 @@ pub fn violations(rules: &Rules, explored: &Explored, starts: &[usize]) -> Vec<V
             function: explored.drafts[at].function,
             duty: explored.drafts[start].nodes[0].row.watch.clone(),
             route: walker.walk(start, &calls, way),
+            is_rough: explored.has_dropped_multisets,
         }
     };
     faults.into_iter().take(MOST_VIOLATIONS).map(violation).collect()
