@@ -72,9 +72,10 @@ impl Case {
             _ if replayed > 0 => &mut counts.confirmed,
             _ => &mut counts.unconfirmed,
         } += 1;
+        // What only just fits into the small budget need not do so a second time.
+        let settings = Settings { jobs: settings.jobs, ..Settings::default() };
         if verdict == Verdict::Verified {
             // It has the checker accept what it gives.
-            let settings = Settings { jobs: settings.jobs, ..Settings::default() };
             certify::certify(program, &analysis, &settings).expect("a certificate");
         }
         if thorough && verdict != Verdict::Unknown {
