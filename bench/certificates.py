@@ -54,6 +54,8 @@ def run(bench: Bench) -> None:
         "100 branches": counting(100),
         "2,000 spends": LONG["calls that spend"](2000),
         "2,000 conditional spends": LONG["conditional spends"](2000),
+        "2,000 spends under `use infinity`": LONG["spends under `use infinity`"](2000),
+        "200 elements of an array": LONG["spends of an array's elements"](200),
         "50 resources that may be equal": parameters(50),
         "200 resources that may be equal": parameters(200),
     }
