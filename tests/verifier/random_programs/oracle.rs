@@ -41,9 +41,12 @@ impl Case {
         Ok(Self { program: anf::compile(&mut sources, file)?, sources })
     }
 
-    /// A run cannot tell whether the axioms are true.
+    /// A run cannot tell whether the axioms are true, nor take a meaning for an uninterpreted
+    /// function, under which a lemma may be refuted.
     pub fn can_be_run(&self) -> bool {
-        self.program.axioms.is_empty()
+        let Program { axioms, specs, functions, .. } = &self.program;
+        let has_lemma = functions.iter().any(|it| matches!(it.body, Body::Lemma));
+        axioms.is_empty() && !(has_lemma && specs.iter().any(|spec| spec.body.is_none()))
     }
 
     /// Panics where the verifier is wrong. A `thorough` look also verifies the core form.
