@@ -43,6 +43,17 @@ fn check(name: &str) {
 }
 
 #[test]
+fn the_right_programs_about_formulas_get_certificates() {
+    for (_, [right, _]) in ["logic", "long"].into_iter().flat_map(pairs) {
+        let (mut sources, settings) = (Sources::default(), verify::Settings::default());
+        let file = sources.add(Source::new("rule.anf", &right));
+        let program = anf::compile(&mut sources, file).expect("a program");
+        let analysis = verify::analyse(&program, &sources, &settings);
+        certify::certify(&program, &analysis, &settings).expect(&right);
+    }
+}
+
+#[test]
 fn of_values() {
     check("values");
 }

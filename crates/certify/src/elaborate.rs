@@ -108,8 +108,12 @@ impl Elaborator<'_> {
             }
             let (ledger, numbers) = &mut self.ledger;
             ledger.read(self.writer.kernel.normal(refutation(goal.obligation.goal()))?);
-            if let Some(last) = ledger.prove(goal.literal) {
-                self.writer.conclude(&ledger.steps, last, numbers)?;
+            let written = ledger
+                .prove(goal.literal)
+                .map(|it| self.writer.conclude(&ledger.steps, it, numbers));
+            // The ledger does not add up its sums. A slip there is a fault, but need cost no certificate.
+            debug_assert!(!matches!(written, Some(Err(_))), "{written:?}");
+            if let Some(Ok(())) = written {
                 booked = Some(goal.obligation.goal());
             } else {
                 self.solve(goal, &bearing)?;

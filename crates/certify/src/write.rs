@@ -55,7 +55,8 @@ pub trait Derivation {
 pub type Numbers = FxHashMap<ClauseId, usize>;
 
 impl Writer<'_> {
-    /// Proves the goal from the clause `last`, with only the steps that it rests on.
+    /// Proves the goal from the clause `last`, with only the steps that it rests on. A step that
+    /// the kernel refuses is not written, so another proof can follow.
     pub fn conclude(
         &mut self,
         clauses: &impl Derivation,
@@ -91,8 +92,8 @@ impl Writer<'_> {
             };
             numbers.insert(id, number);
         }
-        _ = writeln!(self.text, "qed {}", numbers[&last]);
-        self.kernel.conclude(&[numbers[&last]])
+        let last = numbers[&last];
+        self.kernel.conclude(&[last]).inspect(|()| _ = writeln!(self.text, "qed {last}"))
     }
 
     fn step(&mut self, rule: &Rule) -> Result<usize, Fault> {
@@ -125,8 +126,7 @@ impl Writer<'_> {
                 format!("unit{claim} by{}", listed(hints.iter().copied()))
             }
         };
-        _ = writeln!(self.text, "{line}");
-        self.kernel.apply(rule)
+        self.kernel.apply(rule).inspect(|_| _ = writeln!(self.text, "{line}"))
     }
 
     fn terms(&mut self, terms: &[Term]) -> String {

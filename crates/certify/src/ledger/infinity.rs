@@ -60,7 +60,9 @@ impl Ledger {
     /// What the kernel knows of how `term` compares with `inf`.
     pub(super) fn below_infinity(&mut self, term: Term) -> Option<Held> {
         let original = self.original(term);
-        let literal = Literal::from(self.infinity.as_mut()?.finitiser.bound(original)?);
+        let bound = self.infinity.as_mut()?.finitiser.bound(original)?;
+        // That of `inf` itself is folded away, and is no premise for a sum.
+        let literal = Literal::from(bound.as_bool().is_none().then_some(bound)?);
         let rule = Rule::Valid(Reason::BelowInfinity(original));
         let clause = self.steps.add(Lemma { rule, clause: vec![literal] });
         Some(Held { literal, scope: Scope::EVERYWHERE, clause })
