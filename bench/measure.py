@@ -36,7 +36,12 @@ class Bench:
         words = ["time", "-q", "-f", "%M", "-o", str(peak), *map(str, command)]
         start = time.perf_counter()
         done = subprocess.run(
-            words, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+            words,
+            cwd=self.folder,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            check=False,
         )
         wall = time.perf_counter() - start
         if done.returncode != 0 and not may_fail:
